@@ -1,0 +1,1 @@
+"""Workbooks, tables, JSON, calendars and reports. No decisions."""

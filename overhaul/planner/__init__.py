@@ -1,0 +1,1 @@
+"""What goes out, and when we decide. Imports `models` only."""
