@@ -1,0 +1,158 @@
+"""Tables whose cells are both words for a reader and values for a spreadsheet."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+
+from overhaul.models import wording
+from overhaul.models.clock import Moment
+from overhaul.models.results import Plan
+
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Without the characters that steer a terminal or that XML cannot hold."""
+    return _CONTROL.sub(" ", text)
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """`format` is Excel's number format. `bar` is a share to draw, with a tick at `mark`."""
+
+    text: str
+    value: float | date | None = None
+    format: str | None = None
+    bar: float | None = None
+    mark: float | None = None
+
+    def __str__(self) -> str:
+        return self.text
+
+
+BLANK = Cell("")
+Row = Sequence[Cell | str]
+
+
+@dataclass
+class Table:
+    """`empty` stands in for the rows when there are none; `note` explains the columns."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Row]
+    note: str = ""
+    empty: str = ""
+    cells: list[list[Cell]] = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        self.cells = [[c if isinstance(c, Cell) else Cell(c) for c in row] for row in self.rows]
+
+    def figures(self) -> list[bool]:
+        """For each column, whether it holds numbers, which line up on the right."""
+        return [
+            any(isinstance(row[n].value, int | float) for row in self.cells)
+            for n in range(len(self.columns))
+        ]
+
+    def column(self, name: str) -> list[Cell]:
+        at = self.columns.index(name)
+        return [row[at] for row in self.cells]
+
+    def without(self, *names: str) -> "Table":
+        kept = [n for n, name in enumerate(self.columns) if name not in names]
+        rows = [[row[n] for n in kept] for row in self.cells]
+        return Table(self.title, [self.columns[n] for n in kept], rows, self.note, self.empty)
+
+    def without_blanks(self) -> "Table":
+        """Without the columns that have nothing in them."""
+        blank = [name for name in self.columns if not any(c.text for c in self.column(name))]
+        return self.without(*blank) if blank and self.cells else self
+
+    def first(self, most: int, rest: str) -> "Table":
+        """At most so many rows, with a note on where the `rest` are."""
+        if len(self.cells) <= most:
+            return self
+        note = f"The first {most:,} of {len(self.cells):,}; {rest}. {self.note}".strip()
+        return Table(self.title, self.columns, self.cells[:most], note)
+
+
+class Figures:
+    """Makes cells in one plan's currency and calendar."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.clock = plan.package.clock
+        self.currency = plan.package.settings.currency
+        self.exact = plan.method == "exact"
+        self.targets = {outlook.name: outlook.target for outlook in plan.overhauls}
+        self.several = len(plan.overhauls) > 1
+
+    def overhaul(self, name: str) -> str:
+        """The overhaul's name, where there is another to tell it from."""
+        return name if self.several else ""
+
+    def chance(self, chance: float, target: float | None, *, bar: bool = False) -> Cell:
+        if not math.isfinite(chance):
+            return BLANK
+        text = wording.percent(chance, target, exact=self.exact)
+        places = wording.decimals(target)
+        style, value = f"0.{'0' * places}%", chance
+        if text[0] in "<>":
+            step = 10.0 ** -(places + 2)
+            limit = 1 - step if text[0] == ">" else step
+            style = f'[{text[0]}{limit:.{places + 2}f}]"{text}";{style}'
+        elif (shown := wording.rounded(chance, target)) != round(chance, places + 2):
+            value = shown  # Excel would round the true value up to the target that it misses
+        return Cell(text, value, style, *((chance, target) if bar else ()))
+
+    def target(self, target: float) -> Cell:
+        text = wording.target_percent(target)
+        places = len(text.rstrip("%").partition(".")[2])
+        return Cell(text, target, f"0.{'0' * places}%" if places else "0%")
+
+    def share(self, share: float, *, bar: bool = False, mark: float | None = None) -> Cell:
+        """A proportion that is no promise, to the whole percent."""
+        if not math.isfinite(share):
+            return BLANK
+        shown = 0.99 if 0.995 <= share < 1 else share
+        return Cell(f"{shown:.0%}", shown, "0%", share if bar else None, mark)
+
+    def money(self, amount: float, *, bar: float | None = None) -> Cell:
+        text = wording.money(amount, self.currency)
+        prefix = re.sub(r'["\\\s]', " ", printable(wording.currency_prefix(self.currency)))[:20]
+        digits = "#,##0.00" if text[-3:-2] == "." else "#,##0"
+        return Cell(text, round(amount, 6), f'"{prefix}"{digits}' if prefix else digits, bar)
+
+    def hours(self, hours: float) -> Cell:
+        if not math.isfinite(hours):
+            return BLANK
+        return Cell(f"{hours:,.0f}", round(hours, 2), "#,##0")
+
+    def job_hours(self, hours: float) -> Cell:
+        return Cell(f"{hours:,.1f}", round(hours, 2), "#,##0.0")
+
+    def whole(self, number: int) -> Cell:
+        # A spreadsheet keeps fifteen digits, and a seed may have more.
+        return Cell(str(number), number, "0") if abs(number) < 10**15 else Cell(str(number))
+
+    def deadline(self, hours: float) -> Cell:
+        if not math.isfinite(hours):
+            return Cell(wording.UNKNOWN_TIME)
+        return self.moment(wording.deadline(self.clock, hours))
+
+    def moment(self, moment: Moment) -> Cell:
+        return _time(wording.shortest(moment, self.clock))
+
+    def day(self, hours: float, *, opening: bool = False) -> Cell:
+        if not math.isfinite(hours):
+            return Cell(wording.UNKNOWN_TIME)
+        return _time(wording.rough(self.clock, hours, opening=opening))
+
+
+def _time(moment: date | float) -> Cell:
+    if not isinstance(moment, date):
+        return Cell(wording.spell(moment), moment, '"hour "#,##0.0')
+    style = "ddd d mmm yyyy" + (" hh:mm" if isinstance(moment, datetime) else "")
+    return Cell(wording.spell(moment), moment, style)

@@ -1,0 +1,140 @@
+"""The decision in plain words: what a manager reads in ten seconds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from overhaul.models import wording
+from overhaul.models.results import Plan, Review, Shortfall
+from overhaul.models.wording import count, listing, money, percent, when
+
+_VERDICTS = {"met": "Target met", "missed": "Target missed", "unreachable": "Target out of reach"}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`alerts` must not be overlooked, `steps` are what to do, and `remarks` can wait."""
+
+    title: str
+    met: bool
+    verdict: str
+    headline: str
+    chances: list[str]
+    alerts: list[str]
+    steps: list[str]
+    changes: list[str]
+    remarks: list[str]
+
+    def sentences(self) -> list[str]:
+        return [self.headline, *self.chances, *self.alerts, *self.steps]
+
+
+def summarise(plan: Plan) -> Summary:
+    names = listing([outlook.name for outlook in plan.overhauls], most=4)
+    verdict = _VERDICTS[plan.status]
+    if plan.status == "met" and len(plan.overhauls) > 1:
+        verdict = "All targets met"
+    elif plan.status == "unreachable" and plan.stopped:
+        verdict = "Target not reached"
+    return Summary(
+        title=f"{names}: {'review' if plan.review else 'subcontracting plan'}",
+        met=plan.status == "met",
+        verdict=verdict,
+        headline=wording.headline(plan),
+        chances=[wording.prospects(plan, outlook) for outlook in plan.overhauls],
+        alerts=list(_alerts(plan)),
+        steps=list(_steps(plan)),
+        changes=list(plan.review.changes) if plan.review else [],
+        remarks=list(_remarks(plan)),
+    )
+
+
+def _alerts(plan: Plan) -> Iterator[str]:
+    if plan.review:
+        yield from _review_alerts(plan, plan.review)
+    for shortfall in plan.shortfalls:
+        yield _shortfall(plan, shortfall)
+    if plan.stopped:
+        cause = "reached its time limit" if plan.stopped == "time limit" else "was cancelled"
+        yield f"The search {cause}. This is the best plan checked so far; a better one may exist."
+    if plan.method == "paper":
+        yield (
+            "These chances come from the paper's approximation alone, which can be far too "
+            "hopeful. Use the default method before you promise a date."
+        )
+
+
+def _review_alerts(plan: Plan, review: Review) -> Iterator[str]:
+    clock = plan.package.clock
+    if review.missed:
+        yield (
+            f"TOO LATE to order {listing(review.missed)} as advised: the workbook does not say "
+            "'ordered' and the order-by time has passed. This plan is the best way left."
+        )
+    if review.stale_hours >= clock.hours_per_day:
+        days = review.stale_hours / clock.hours_per_day
+        age = count(int(days), "working day")
+        if not clock.dated:
+            age = f"{wording.number(review.stale_hours)} working hours"
+        yield (
+            f"Progress is {age} old, so the forecast starts from {wording.day(clock, 0)}. "
+            "Bring the jobs and the Status date up to date."
+        )
+
+
+def _shortfall(plan: Plan, shortfall: Shortfall) -> str:
+    target = next(o.target for o in plan.overhauls if o.name == shortfall.overhaul)
+    best = percent(shortfall.best_probability, target, exact=plan.method == "exact")
+    remedy = "No later due date was found that would do."
+    if shortfall.earliest_due is not None:
+        due = when(plan.package.clock, shortfall.earliest_due)
+        remedy = f"The earliest due date that would do is {due}."
+    whose = f"{shortfall.overhaul}: " if len(plan.overhauls) > 1 else ""
+    means = "money" if plan.budget is None else "this budget"
+    return f"{whose}{shortfall.reason} The best chance that {means} can buy is {best}. {remedy}"
+
+
+def _steps(plan: Plan) -> Iterator[str]:
+    clock, currency = plan.package.clock, plan.package.settings.currency
+    orders = sorted(plan.orders, key=lambda order: order.order_by)
+    now = [order for order in orders if order.action == "order now"]
+    held = [order for order in orders if order.action == "hold"]
+    if now:
+        cost = money(sum(order.cost for order in now), currency)
+        by = "by" if len(now) == 1 else "the first by"
+        jobs = listing([order.job for order in now])
+        yield f"Order now: {jobs}, for {cost}, {by} {when(clock, now[0].order_by)}."
+    if held:
+        cost = money(sum(order.cost for order in held), currency)
+        first = when(clock, min(order.decide_on for order in held))
+        yield (
+            f"{'Hold' if now else 'Nothing to order yet. Hold'} {count(len(held), 'job')} "
+            f"({cost}) and decide {'on' if len(held) == 1 else 'from'} {first}: "
+            "if the work goes well, less will have to go out."
+        )
+    if plan.hires:
+        shops = listing(list(dict.fromkeys(hire.shop for hire in plan.hires)))
+        start = wording.rough(clock, min(hire.start for hire in plan.hires), opening=True)
+        cost = money(sum(hire.cost or 0 for hire in plan.hires), currency)
+        yield f"Hire hands for {shops}, from {wording.spell(start)}, for {cost}."
+    if plan.review and plan.review.released:
+        yield f"Released, to be done in-house after all: {listing(plan.review.released)}."
+    if plan.next_review is not None:
+        yield f"Next review: {when(clock, plan.next_review)}."
+
+
+def _remarks(plan: Plan) -> Iterator[str]:
+    currency = plan.package.settings.currency
+    if plan.proven_cheapest and plan.cost and plan.status == "met" and plan.budget is None:
+        yield "This plan is proven to be the cheapest."
+    savings = [
+        f"{money(rule.cost - plan.cost, currency)} against '{rule.label.lower()}'"
+        for rule in plan.rules_of_thumb
+        if rule.cost is not None and rule.cost > plan.cost and plan.status == "met"
+    ]
+    if savings:
+        yield f"This plan saves {listing(savings)}, at the same target."
+    for outlook in plan.overhauls if plan.method != "paper" else ():
+        whose = f" for {outlook.name}" if len(plan.overhauls) > 1 else ""
+        ignores = outlook.paper_ignores and f", but ignores {listing(outlook.paper_ignores)}"
+        figure = percent(outlook.paper_probability, outlook.target)
+        yield f"For comparison, the paper's approximation gives {figure}{whose}{ignores or ''}."

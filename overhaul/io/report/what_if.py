@@ -1,0 +1,130 @@
+"""The tables that defend a plan: what else could be done, and what could go wrong."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from overhaul.io.report.cells import BLANK, Cell, Figures, Row, Table
+from overhaul.io.report.tables import chance_columns
+from overhaul.models.results import Plan, Scenario
+
+ON_REQUEST = "Not worked out: add --analyse to the command, or call analyse(plan)."
+OUT_OF_REACH = "out of reach"
+_RANKED = 10
+
+
+def tradeoff(plan: Plan) -> Table:
+    say = Figures(plan)
+    options = sorted(plan.analysis.tradeoff, key=lambda pair: pair[0]) if plan.analysis else []
+    rows: list[Row] = [
+        (
+            *(say.target(target), _cost(say, option), *_chances(say, option, target=target)),
+            BLANK if option.cost is None else say.money(option.cost - plan.cost),
+        )
+        for target, option in options
+    ]
+    columns = ("Target", "Cost", *chance_columns(plan), "More than this plan")
+    note = "The cheapest plan found for each target."
+    return Table("Cost against chance", columns, rows, note, ON_REQUEST)
+
+
+def rules_of_thumb(plan: Plan) -> Table:
+    note = "Each rule sends jobs out in its own order until the same target is met."
+    return _priced(plan, "Against the rules of thumb", plan.rules_of_thumb, note, saves=False)
+
+
+def alternatives(plan: Plan) -> Table:
+    options = plan.analysis.alternatives if plan.analysis else ()
+    note = "Planned again with each change. The saving is before what the change itself costs."
+    table = _priced(plan, "Alternatives to buying", options, note, saves=True)
+    table.empty = "Nothing is bought, so there is nothing to save." if plan.analysis else ON_REQUEST
+    return table
+
+
+def _priced(
+    plan: Plan, title: str, options: Sequence[Scenario], note: str, *, saves: bool
+) -> Table:
+    say, sign = Figures(plan), -1 if saves else 1
+    rows: list[Row] = [
+        (
+            *(option.label, _cost(say, option), *_chances(say, option)),
+            BLANK if option.cost is None else say.money(sign * (option.cost - plan.cost)),
+        )
+        for option in options
+    ]
+    if rows:
+        own = _as_planned(plan)
+        rows.insert(0, (own.label, say.money(plan.cost), *_chances(say, own), BLANK))
+    last = "Saves" if saves else "More than this plan"
+    return Table(title, ("Option", "Cost", *chance_columns(plan), last), rows, note)
+
+
+def fragility(plan: Plan) -> Table:
+    say = Figures(plan)
+    worlds = plan.analysis.fragility if plan.analysis else ()
+    rows: list[Row] = [
+        (world.label, *_chances(say, world, bar=True), _holds(say, world))
+        for world in ((_as_planned(plan), *worlds) if worlds else ())
+    ]
+    note = "The same orders in a worse world, with no review to put things right."
+    columns = ("Case", *chance_columns(plan), "Target")
+    return Table("How fragile the plan is", columns, rows, note, ON_REQUEST)
+
+
+def late_shops(plan: Plan) -> Table:
+    """The shops by how often they run past the due date."""
+    say = Figures(plan)
+    ranked = sorted((s for s in plan.shops if s.probability < 1), key=lambda s: s.probability)
+    worst = 1 - ranked[0].probability if ranked else 1
+    rows: list[Row] = [
+        (
+            *(say.whole(rank), shop.shop, say.overhaul(shop.overhaul)),
+            replace(say.chance(1 - shop.probability, None), bar=(1 - shop.probability) / worst),
+        )
+        for rank, shop in enumerate(ranked[:_RANKED], start=1)
+    ]
+    columns = ("Rank", "Shop", "Overhaul", "Chance of running late")
+    empty = "No shop is expected to run late."
+    return Table("Shops that drive lateness", columns, rows, empty=empty).without_blanks()
+
+
+def late_jobs(plan: Plan) -> Table:
+    """The jobs by how often they are in the chain that makes an overhaul late."""
+    say, jobs = Figures(plan), {job.id: job for job in plan.package.jobs}
+    risk = {outlook.name: 1 - outlook.probability for outlook in plan.overhauls}
+    ranked = sorted(
+        (item for item in plan.work if item.when_late >= 0.005 or item.on_last_path >= 0.005),
+        key=lambda item: (-item.when_late * risk[item.overhaul], -item.on_last_path),
+    )
+    rows: list[Row] = [
+        (
+            *(say.whole(rank), item.job, jobs[item.job].description, say.overhaul(item.overhaul)),
+            *(item.shop, say.share(item.when_late, bar=True), say.share(item.on_last_path)),
+        )
+        for rank, item in enumerate(ranked[:_RANKED], start=1)
+    ]
+    columns = ("Rank", "Job", "Description", "Overhaul", "Shop", "When late", "In all cases")
+    note = "How often each in-house job is in the chain of work that ends last."
+    empty = "No one job stands out."
+    return Table("Jobs that drive lateness", columns, rows, note, empty).without_blanks()
+
+
+def _as_planned(plan: Plan) -> Scenario:
+    return Scenario("This plan", plan.cost, tuple(o.probability for o in plan.overhauls))
+
+
+def _cost(say: Figures, option: Scenario) -> Cell:
+    return Cell(OUT_OF_REACH) if option.cost is None else say.money(option.cost)
+
+
+def _chances(
+    say: Figures, option: Scenario, *, target: float | None = None, bar: bool = False
+) -> list[Cell]:
+    if not option.probabilities:
+        return [BLANK] * len(say.targets)
+    pairs = zip(option.probabilities, say.targets.values(), strict=True)
+    return [say.chance(chance, target or own, bar=bar) for chance, own in pairs]
+
+
+def _holds(say: Figures, world: Scenario) -> str:
+    pairs = zip(world.probabilities, say.targets.values(), strict=True)
+    return "met" if all(chance >= target for chance, target in pairs) else "missed"

@@ -1,0 +1,196 @@
+"""A worksheet filled from the top down with headings, sentences, tables and charts."""
+
+import math
+from copy import copy
+from dataclasses import dataclass
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.chart import Reference
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.pagebreak import Break
+from openpyxl.worksheet.properties import PageSetupProperties
+
+from overhaul.io.report.cells import Cell, Table, printable
+
+INK, BLUE, GREY, GREEN, RED = "1B2733", "17508C", "5B6773", "1C6B3C", "A8231B"
+_WIDEST = 48
+_PAGE = 92  # the least width, in characters, over which sentences and charts are laid out
+_CHART_ROWS = 19
+_LONGEST_TEXT = 32_767
+
+
+@dataclass(frozen=True)
+class Look:
+    size: int = 11
+    bold: bool = False
+    colour: str = INK
+    fill: str | None = None
+
+
+PLAIN = Look()
+TITLE = Look(16, bold=True)
+HEADING = Look(13, bold=True, colour=BLUE)
+NOTE = Look(10, colour=GREY)
+ALERT = Look(bold=True, colour=RED)
+GOOD = Look(14, bold=True, colour=GREEN, fill="E6F3EA")
+BAD = Look(14, bold=True, colour=RED, fill="FBE9E7")
+
+
+@dataclass(frozen=True)
+class Placed:
+    """Where a table was put, for a chart to refer to."""
+
+    worksheet: Any
+    table: Table
+    header: int
+
+    def column(self, name: str) -> Reference:
+        at = self.table.columns.index(name) + 1
+        return Reference(
+            self.worksheet, at, self.header + 1, at, self.header + len(self.table.rows)
+        )
+
+
+class Sheet:
+    """Call `close` last: sentences can be wrapped only once the columns have their widths."""
+
+    def __init__(self, book: Workbook, name: str) -> None:
+        self.worksheet = book.create_sheet(name)
+        self.row = 1
+        self._widths: list[float] = []
+        self._sentences: list[tuple[int, str, Look]] = []
+        self._styles: dict[tuple[str | None, bool, bool], Any] = {}
+
+    def say(self, text: str, look: Look = PLAIN) -> None:
+        if not text:
+            return
+        cell = self._put(1, Cell(text))
+        cell.font = Font(name="Calibri", size=look.size, bold=look.bold, color=look.colour)
+        cell.alignment = Alignment(wrap_text=True, vertical="center")
+        if look.fill:
+            cell.fill = PatternFill("solid", fgColor=look.fill)
+        self._sentences.append((self.row, text, look))
+        self.row += 1
+
+    def gap(self) -> None:
+        self.row += 1
+
+    def new_page(self) -> None:
+        if self.row > 1:
+            self.worksheet.row_breaks.append(Break(id=self.row - 1))
+
+    def section(self, table: Table) -> Placed:
+        """A table under its title and note; nothing if it has no rows and no word for that."""
+        if table.rows or table.empty:
+            self.say(table.title, HEADING)
+            self.say(table.note if table.rows else table.empty, NOTE)
+        placed = self.table(table)
+        if table.rows or table.empty:
+            self.gap()
+        return placed
+
+    def table(self, table: Table, *, left: bool = False) -> Placed:
+        placed = Placed(self.worksheet, table, self.row)
+        if not table.rows:
+            return placed
+        right = [
+            not left and any(row[n].format for row in table.cells)
+            for n in range(len(table.columns))
+        ]
+        self._widen(table)
+        self._header(table, right)
+        for row in table.cells:
+            for n, content in enumerate(row):
+                self._style(self._put(n + 1, content), content, right[n])
+            self.row += 1
+        return placed
+
+    def listing(self, table: Table) -> None:
+        """A long table with the sheet to itself: its header stays in view, filters and repeats."""
+        header = self.table(table).header
+        if not table.rows:
+            self.say(table.empty)
+            return
+        last = f"{get_column_letter(len(table.columns))}{self.row - 1}"
+        self.worksheet.freeze_panes = f"A{header + 1}"
+        self.worksheet.auto_filter.ref = f"A{header}:{last}"
+        self.worksheet.print_title_rows = f"{header}:{header}"
+        self.gap()
+        self.say(table.note, NOTE)
+
+    def room_for_chart(self) -> str:
+        """Leave rows free, and give the cell that the chart is to hang from."""
+        self.row += _CHART_ROWS
+        return f"A{self.row - _CHART_ROWS}"
+
+    def close(self, *, tab: str = BLUE) -> None:
+        sheet, widths = self.worksheet, self._widths
+        if sum(widths) < _PAGE:
+            widths.append(_PAGE - sum(widths))
+        for n, width in enumerate(widths, start=1):
+            sheet.column_dimensions[get_column_letter(n)].width = width
+        span = max(n for n in range(1, len(widths) + 1) if n == 1 or sum(widths[:n]) <= 170)
+        for row, text, look in self._sentences:
+            if span > 1:
+                sheet.merge_cells(start_row=row, end_row=row, start_column=1, end_column=span)
+            # Excel does not grow a merged row to fit its text.
+            lines = math.ceil(len(text) * look.size / 11 / sum(widths[:span]))
+            height = lines * look.size * 1.35 + (14 if look.fill else 3)
+            sheet.row_dimensions[row].height = min(height, 409)
+        sheet.sheet_view.showGridLines = False
+        sheet.sheet_properties.tabColor = tab
+        self._set_up_page(landscape=sum(widths) > 125)
+
+    def _set_up_page(self, *, landscape: bool) -> None:
+        sheet = self.worksheet
+        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+        sheet.page_setup.orientation = "landscape" if landscape else "portrait"
+        sheet.page_setup.fitToWidth = math.ceil(sum(self._widths) / 240)
+        sheet.page_setup.fitToHeight = 0
+        sheet.page_margins.left = sheet.page_margins.right = 0.5
+        sheet.page_margins.top = sheet.page_margins.bottom = 0.75
+        sheet.oddFooter.left.text = "&A"
+        sheet.oddFooter.right.text = "Page &P of &N"
+
+    def _put(self, column: int, content: Cell) -> Any:
+        cell = self.worksheet.cell(self.row, column)
+        if content.format:
+            cell.value = content.value
+        elif content.text:
+            cell.value = printable(content.text)[:_LONGEST_TEXT]
+            cell.data_type = "s"  # not a formula or an error, whatever it starts with
+        return cell
+
+    def _style(self, cell: Any, content: Cell, right: bool) -> None:
+        """Looking a style up is most of openpyxl's time, so each is made once and copied."""
+        key = (content.format, right, len(content.text) > _WIDEST - 3)
+        if key in self._styles:
+            cell._style = copy(self._styles[key])
+            return
+        side = "right" if right else "left"
+        cell.number_format = content.format or "@"
+        cell.alignment = Alignment(side, "top", wrap_text=key[2], indent=1)
+        cell.border = Border(bottom=Side("thin", color="D9DEE3"))
+        self._styles[key] = copy(cell._style)
+
+    def _header(self, table: Table, right: list[bool]) -> None:
+        lines = 1
+        for n, name in enumerate(table.columns):
+            cell = self._put(n + 1, Cell(name))
+            cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
+            cell.fill = PatternFill("solid", fgColor=BLUE)
+            cell.alignment = Alignment(
+                "right" if right[n] else "left", "top", wrap_text=True, indent=1
+            )
+            lines = max(lines, math.ceil(len(name) / (self._widths[n] - 4)))
+        self.worksheet.row_dimensions[self.row].height = 15 * lines + 6
+        self.row += 1
+
+    def _widen(self, table: Table) -> None:
+        self._widths += [0.0] * (len(table.columns) - len(self._widths))
+        for n, name in enumerate(table.columns):
+            heading = max(*map(len, name.split()), len(name) * 0.6, 4) + 5
+            content = max(len(row[n].text) for row in table.cells) + 4
+            self._widths[n] = max(self._widths[n], min(max(heading, content), _WIDEST))

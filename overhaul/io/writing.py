@@ -1,0 +1,46 @@
+"""A plan as a file: a workbook, a report or JSON."""
+
+import json
+from pathlib import Path
+
+from overhaul.io.answers import to_json
+from overhaul.io.files import PathLike, check_output, write_atomically
+from overhaul.models.errors import InputError, Problem
+from overhaul.models.results import Plan
+
+SUFFIXES = (".xlsx", ".html", ".htm", ".json")
+
+
+def write(plan: Plan, path: PathLike) -> None:
+    """Write the plan workbook (.xlsx), the report (.html) or the answer (.json).
+
+    The file is replaced whole or not at all, and never if the plan was read from it.
+    """
+    write_as(plan, path, check_suffix(path))
+
+
+def write_as(plan: Plan, path: PathLike, suffix: str) -> None:
+    """Write the kind of file that `suffix` stands for, whatever `path` is called."""
+    check_output(path, plan.package.sources)
+    write_atomically(path, render(plan, suffix), plan.package.sources)
+
+
+def check_suffix(path: PathLike) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        remedy = "End the name with .xlsx for a workbook, .html for a report, or .json."
+        raise InputError(Problem("A plan cannot be saved under this name.", remedy, str(path)))
+    return suffix
+
+
+def render(plan: Plan, suffix: str) -> bytes:
+    """The content of the file. Each kind imports its own libraries, to keep commands quick."""
+    if suffix == ".xlsx":
+        from overhaul.io.workbook import plan_workbook
+
+        return plan_workbook(plan)
+    if suffix == ".json":
+        return (json.dumps(to_json(plan), indent=2, allow_nan=False) + "\n").encode()
+    from overhaul.io.report.html import report
+
+    return report(plan).encode()

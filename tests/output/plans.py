@@ -1,0 +1,178 @@
+"""Plans written out by hand, so that what is said about them can be checked figure by figure."""
+
+import math
+from dataclasses import replace
+from datetime import datetime
+
+from overhaul import Clock, Crew, Job, Overhaul, Package, Quote, Settings, Shop
+from overhaul.models import results as r
+
+MONDAY = Clock(datetime(2027, 1, 4, 8))
+MARKUP = "<b>pump</b> [bold]seal[/bold]"
+FORMULA = "=1+1"
+
+
+def package(clock=MONDAY, ships=("Frigate",), fillers=0):
+    jobs = (
+        Job(
+            "H-1",
+            "Hull",
+            ships[0],
+            120,
+            30,
+            description=MARKUP,
+            quotes=(Quote(9000, 80, vendor="Acme"),),
+        ),
+        Job("H-2", "Hull", ships[0], 60, 20, description=FORMULA, quotes=(Quote(4000.5, 40),)),
+        Job("007", "Hull", ships[0], 200, 50, description="Blast and paint the underwater hull"),
+        Job("E-1", "Electrical", ships[-1], 90, 30, description="Rewind", quotes=(Quote(700, 8),)),
+        *(Job(f"F-{n}", "Electrical", ships[-1], 1, 0.5) for n in range(fillers)),
+    )
+    return Package(
+        tuple(Overhaul(name, 200 + 80 * n) for n, name in enumerate(ships)),
+        (Shop("Hull", 2, 0.02, 6), Shop("Electrical", 1)),
+        jobs,
+        crews=(Crew("Electrical", 40, 80, 3, 1500),),
+        settings=Settings(currency="€"),
+        clock=clock,
+    )
+
+
+def outlook(ship, probability=0.9532):
+    times = tuple(ship.due - 100 + 5.0 * n for n in range(45))
+
+    def rise(at_due):
+        shift = math.log(at_due / (1 - at_due))
+        return tuple(1 / (1 + math.exp(-shift - (t - ship.due) / 18)) for t in times)
+
+    return r.Outlook(
+        *(
+            ship.name,
+            ship.due,
+            ship.target,
+            probability,
+            (probability - 0.002, probability + 0.002),
+        ),
+        *(0.53, 0.97, ("predecessors", "growth")),
+        *(r.Finish(146, 171, 199), r.Finish(198, 223, math.inf)),
+        r.Curve(times, rise(0.53), rise(probability)),
+    )
+
+
+def plan(clock=MONDAY, ships=("Frigate",), fillers=0, probability=0.9532, **changes):
+    yard, ship = package(clock, ships, fillers), ships[0]
+    made = r.Plan(
+        yard,
+        "met",
+        13000.5,
+        False,
+        tuple(outlook(overhaul, probability) for overhaul in yard.overhauls),
+        orders=(
+            r.Order("H-2", "Hull", ship, None, 4000.5, 160, "hold", 120, True, 0.9497),
+            r.Order("H-1", "Hull", ship, "Acme", 9000, 30.999, "order now", 0, False, 0.61),
+        ),
+        hires=(),
+        shops=(
+            r.ShopOutlook(
+                "Hull", ship, 0.96, 0.54, r.Finish(140, 170, 196), 200, 180, 0.56, 1.01, 150, 90
+            ),
+            r.ShopOutlook(
+                "Electrical",
+                ships[-1],
+                1.0,
+                1.0,
+                r.Finish(88, 110, math.inf),
+                90,
+                0,
+                0.45,
+                0.45,
+                110,
+                0,
+            ),
+        ),
+        work=tuple(
+            r.Work(
+                job.id,
+                job.shop,
+                job.overhaul,
+                n + 1,
+                job.hours,
+                0,
+                job.hours,
+                job.hours / 290,
+                job.hours / 290,
+            )
+            for n, job in enumerate(yard.jobs[2:])
+        ),
+        idle=tuple(r.IdleWeek(s.name, 40.0 * n, 7.0 * n) for s in yard.shops for n in range(5)),
+        reviews=(r.ReviewTime(40, "routine"), r.ReviewTime(120, "order", ("H-2",))),
+        method="simulate",
+        seed=7,
+        runs=50_000,
+        rules_of_thumb=(
+            r.Scenario("Largest first", 15000.5, (0.96,) * len(ships)),
+            r.Scenario("Cheapest per hour", None, (0.9,) * len(ships)),
+        ),
+        assumptions=("Hours with no spread have an SD of half their mean.",),
+        warnings=("The column Colour is not used.",),
+    )
+    return replace(made, **changes)
+
+
+def full(clock=MONDAY, ships=("Frigate", "Tanker")):
+    """A reviewed and analysed plan with hired hands: every table has rows."""
+
+    def option(label, cost, chance):
+        return r.Scenario(label, cost, (chance,) * len(ships))
+
+    def record(at, chance, cost, committed):
+        moment, chances = clock.moment(at), dict.fromkeys(ships, chance)
+        return r.ReviewRecord(moment, moment, "met", 7, chances, cost, committed, (), None)
+
+    analysis = r.Analysis(
+        (
+            (0.8, option("80%", 9000, 0.83)),
+            (0.95, option("95%", 14500.5, 0.9532)),
+            (0.99, option("99%", None, 0.97)),
+        ),
+        (
+            option("Estimates are 10% low", 14500.5, 0.71),
+            option("Vendors are a week late", 14500.5, 0.2),
+        ),
+        (option("One more worker in Hull", 4000.5, 0.96),),
+    )
+    history = (
+        record(-80, 0.96, 21000, 0),
+        record(-40, 0.951, 16000, 2500),
+        record(24, 0.9532, 14500.5, 2500),
+    )
+    review = r.Review(("E-1",), ("007",), ("The cost fell by €1,499.50.",), 24, history)
+    made = plan(clock, ships, analysis=analysis, review=review, now=24.0, cost=14500.5)
+    return replace(made, hires=made.package.crews)
+
+
+def out_of_reach():
+    reason = "Job 007 cannot go out and is too long."
+    shortfall = r.Shortfall("Frigate", 0.9497, ("Hull",), ("007",), 240, reason)
+    return plan(probability=0.9497, status="unreachable", shortfalls=(shortfall,))
+
+
+def nothing_to_order():
+    return plan(orders=(), cost=0.0, reviews=(), rules_of_thumb=(), warnings=())
+
+
+def replay():
+    def policy(on_time, cost):
+        spread = (on_time - 0.02, on_time + 0.02)
+        return r.Policy(on_time, spread, cost, (cost - 50, cost + 50), 9.4, {"Frigate": on_time})
+
+    return r.Replay(policy(0.97, 750.0), policy(0.955, 1000.0), 200, 0)
+
+
+EVERY_KIND = {
+    "dated": plan,
+    "plain hours": lambda: full(Clock(100.0), ("Frigate",)),
+    "two ships": full,
+    "out of reach": out_of_reach,
+    "nothing to order": nothing_to_order,
+}
