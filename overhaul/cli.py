@@ -1,0 +1,78 @@
+"""The `overhaul` command. Each subcommand takes arguments, calls the library and shows the result.
+
+The planner's libraries are slow to load, so nothing here imports them until there is work to do.
+"""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+from overhaul import __version__
+from overhaul.commands import planning, preparing, reviewing, session
+from overhaul.commands.groups import spread
+from overhaul.models.errors import Cancelled, InputError, Problem
+
+# Typer exports no name for this class, and where it lives depends on Typer's version.
+UsageError = next(kind for kind in typer.BadParameter.__mro__ if kind.__name__ == "UsageError")
+
+COMMANDS = {
+    "Prepare": (preparing.template, preparing.check, preparing.fit),
+    "Decide": (planning.plan, planning.evaluate, planning.serve),
+    "Follow": (reviewing.review, reviewing.schedule, reviewing.watch, planning.replay),
+}
+
+app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["--help", "-h"]})
+for panel, commands in COMMANDS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(spread(command))
+
+
+@app.callback(invoke_without_command=True)
+def _overhaul(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Which jobs of an overhaul to subcontract, and when, to finish in time at the least cost.
+
+    Exit status: 0 done, 2 bad input or usage, 3 target out of reach.
+    """
+    if version:
+        session.say(f"overhaul {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        session.say(context.get_help())
+        raise typer.Exit(session.BAD_INPUT)
+
+
+def main(words: Sequence[str] | None = None) -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a name that the console cannot show is no fault
+    sys.exit(_run(list(sys.argv[1:] if words is None else words)))
+
+
+def _run(words: list[str]) -> int:
+    as_json = "--json" in words
+    try:
+        # Left to itself, Typer prints usage errors for people and exits.
+        return _invoke(words, standalone=not as_json)
+    except (Cancelled, KeyboardInterrupt, typer.Abort):
+        session.say("Stopped before there was an answer.", stderr=True)
+        return session.INTERRUPTED
+    except Exception as error:
+        if isinstance(error, UsageError):
+            message = error.format_message().rstrip(".?")  # type: ignore[attr-defined]
+            error = InputError(Problem(f"{message}.", "See --help."))
+        elif not isinstance(error, InputError) and os.environ.get("OVERHAUL_TRACEBACK"):
+            raise
+        session.complain(session.explained(error), as_json)
+        return session.BAD_INPUT if isinstance(error, InputError | OSError) else session.FAULT
+
+
+def _invoke(words: list[str], standalone: bool) -> int:
+    command = typer.main.get_command(app)
+    return command.main(words, prog_name="overhaul", standalone_mode=standalone) or 0
