@@ -59,7 +59,7 @@ def show_replay(
     note = "The true figure lies in its range, with 95% confidence. More runs narrow it."
     _table(console, Table("", columns, rows, note))
     if len(wait.on_time_by_overhaul) > 1:
-        shares = [
+        shares: list[Row] = [
             (name, *(_figure(percent(p.on_time_by_overhaul[name], target)) for p in (wait, start)))
             for name in wait.on_time_by_overhaul
         ]

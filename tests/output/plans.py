@@ -103,7 +103,8 @@ def plan(clock=MONDAY, ships=("Frigate",), fillers=0, probability=0.9532, **chan
                 job.hours / 290,
             )
             for n, job in enumerate(yard.jobs[2:])
-        ),
+        )
+        + (r.Work("H-2", "Hull", ship, 2, 60, math.inf, math.inf, 0, 0),),
         idle=tuple(r.IdleWeek(s.name, 40.0 * n, 7.0 * n) for s in yard.shops for n in range(5)),
         reviews=(r.ReviewTime(40, "routine"), r.ReviewTime(120, "order", ("H-2",))),
         method="simulate",

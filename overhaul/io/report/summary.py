@@ -106,10 +106,11 @@ def _steps(plan: Plan) -> Iterator[str]:
     if held:
         cost = money(sum(order.cost for order in held), currency)
         first = when(clock, min(order.decide_on for order in held))
+        one, by = len(held) == 1, when(clock, held[0].order_by)
         yield (
-            f"{'Hold' if now else 'Nothing to order yet. Hold'} {count(len(held), 'job')} "
-            f"({cost}) and decide {'on' if len(held) == 1 else 'from'} {first}: "
-            "if the work goes well, less will have to go out."
+            f"{'Hold' if now else 'Nothing to order yet. Hold'} {listing([o.job for o in held])} "
+            f"({cost}) and decide {'on' if one else 'from'} {first}. "
+            f"{'It' if one else 'The first'} must be ordered by {by}, if still needed."
         )
     if plan.hires:
         shops = listing(list(dict.fromkeys(hire.shop for hire in plan.hires)))

@@ -6,6 +6,7 @@ from overhaul.models import wording
 from overhaul.models.results import Order, Plan
 
 PERCENTILES = "P50, P80 and P95: with this plan, done by then in 50, 80 and 95 cases of 100."
+EARLY = "To finish before the due date, the orders must be placed that much earlier too."
 _REASONS = {
     "order": "Orders fall due",
     "last chance": "Last chance for a fallback",
@@ -113,23 +114,17 @@ def paper_note(plan: Plan) -> str:
 def work(plan: Plan) -> Table:
     """Each shop's queue, with the held jobs that it may start at the end."""
     say, jobs = Figures(plan), {job.id: job for job in plan.package.jobs}
-    listed = {item.job for item in plan.work}
     held = {o.job: _action(o) for o in plan.orders if o.action == "hold" and o.may_start}
     rows: list[Row] = [
         (
             *(w.shop, say.whole(w.position), w.job, jobs[w.job].description),
             *(say.overhaul(w.overhaul), say.job_hours(w.hours)),
-            *(say.day(w.start, opening=True), say.day(w.finish), say.share(w.on_last_path)),
+            BLANK if w.job in held else say.day(w.start, opening=True),
+            BLANK if w.job in held else say.day(w.finish),
+            BLANK if w.job in held else say.share(w.on_last_path),
             held.get(w.job, "Under way" if jobs[w.job].status == "in progress" else ""),
         )
         for w in sorted(plan.work, key=lambda item: item.position)
-    ]
-    rows += [
-        (
-            *(job.shop, "", job.id, job.description, say.overhaul(job.overhaul)),
-            *(say.job_hours(job.hours), "", "", "", held[job.id]),
-        )
-        for job in (jobs[name] for name in held if name not in listed)
     ]
     place = {shop.name: n for n, shop in enumerate(plan.package.shops)}
     rows.sort(key=lambda row: place[str(row[0])])

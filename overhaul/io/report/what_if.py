@@ -46,14 +46,14 @@ def _priced(
     say, sign = Figures(plan), -1 if saves else 1
     rows: list[Row] = [
         (
-            *(option.label, _cost(say, option), *_chances(say, option)),
+            *(Cell(option.label), _cost(say, option), *_chances(say, option)),
             BLANK if option.cost is None else say.money(sign * (option.cost - plan.cost)),
         )
         for option in options
     ]
     if rows:
         own = _as_planned(plan)
-        rows.insert(0, (own.label, say.money(plan.cost), *_chances(say, own), BLANK))
+        rows.insert(0, [Cell(own.label), say.money(plan.cost), *_chances(say, own), BLANK])
     last = "Saves" if saves else "More than this plan"
     return Table(title, ("Option", "Cost", *chance_columns(plan), last), rows, note)
 

@@ -20,7 +20,6 @@ _NAMES = (
     *("Summary", "Orders", "Work order", "Shop outlook", "Chance", "Cost and chance"),
     *("What if", "Idle time", "Reviews", "Assumptions"),
 )
-_CHARTS_IN_SUMMARY = 3
 
 
 def plan_workbook(plan: Plan) -> bytes:
@@ -40,8 +39,8 @@ def plan_workbook(plan: Plan) -> bytes:
     sheets["Idle time"].listing(tables.idle(plan))
     _reviews(sheets["Reviews"], plan)
     _assumptions(sheets["Assumptions"], plan)
-    for sheet in sheets.values():
-        sheet.close()
+    for name, sheet in sheets.items():
+        sheet.close(one_page=name == "Summary")
     add_input_sheets(book, plan.package)
     book.active = 0
     content = BytesIO()
@@ -68,8 +67,9 @@ def _summary(sheet: Sheet, plan: Plan, curves: dict[str, tuple[Placed, Placed]])
             for line in lines:
                 sheet.say(line)
             sheet.gap()
-    for name in list(curves)[:_CHARTS_IN_SUMMARY]:
-        chart = charts.chance_against_date(name, *curves[name])
+    tightest = min(plan.overhauls, key=lambda o: o.probability - o.target).name
+    if tightest in curves:
+        chart = charts.chance_against_date(tightest, *curves[tightest])
         sheet.worksheet.add_chart(chart, sheet.room_for_chart())
     sheet.say("P50 and P95: with this plan, done by then in 50 and 95 cases of 100.", NOTE)
     for remark in summary.remarks:
@@ -111,6 +111,7 @@ def _chance(sheet: Sheet, plan: Plan) -> dict[str, tuple[Placed, Placed]]:
     for outlook in (outlook for outlook in plan.overhauls if outlook.curve.times):
         sheet.new_page()
         sheet.say(f"{outlook.name}: chance against date", HEADING)
+        sheet.say(tables.EARLY if plan.orders else "", NOTE)
         anchor = sheet.room_for_chart()
         curve = sheet.section(_curve(say, outlook))
         ends = [(_instant(say, outlook.due), say.share(end)) for end in (0, 1)]

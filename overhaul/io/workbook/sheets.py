@@ -1,6 +1,7 @@
 """A worksheet filled from the top down with headings, sentences, tables and charts."""
 
 import math
+import textwrap
 from copy import copy
 from dataclasses import dataclass
 from typing import Any
@@ -125,7 +126,7 @@ class Sheet:
         self.row += _CHART_ROWS
         return f"A{self.row - _CHART_ROWS}"
 
-    def close(self, *, tab: str = BLUE) -> None:
+    def close(self, *, one_page: bool = False) -> None:
         sheet, widths = self.worksheet, self._widths
         if sum(widths) < _PAGE:
             widths.append(_PAGE - sum(widths))
@@ -140,15 +141,15 @@ class Sheet:
             height = lines * look.size * 1.35 + (14 if look.fill else 3)
             sheet.row_dimensions[row].height = min(height, 409)
         sheet.sheet_view.showGridLines = False
-        sheet.sheet_properties.tabColor = tab
-        self._set_up_page(landscape=sum(widths) > 125)
+        sheet.sheet_properties.tabColor = BLUE
+        self._set_up_page(landscape=sum(widths) > 125 and not one_page)
+        sheet.page_setup.fitToHeight = int(one_page and self.row < 70)
 
     def _set_up_page(self, *, landscape: bool) -> None:
         sheet = self.worksheet
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
         sheet.page_setup.orientation = "landscape" if landscape else "portrait"
         sheet.page_setup.fitToWidth = math.ceil(sum(self._widths) / 240)
-        sheet.page_setup.fitToHeight = 0
         sheet.page_margins.left = sheet.page_margins.right = 0.5
         sheet.page_margins.top = sheet.page_margins.bottom = 0.75
         sheet.oddFooter.left.text = "&A"
@@ -184,7 +185,7 @@ class Sheet:
             cell.alignment = Alignment(
                 "right" if right[n] else "left", "top", wrap_text=True, indent=1
             )
-            lines = max(lines, math.ceil(len(name) / (self._widths[n] - 4)))
+            lines = max(lines, len(textwrap.wrap(name, int(self._widths[n]) - 2)))
         self.worksheet.row_dimensions[self.row].height = 15 * lines + 6
         self.row += 1
 

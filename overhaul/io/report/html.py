@@ -1,0 +1,38 @@
+"""The report, and the parts of it that the page shows."""
+
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from overhaul.io.report import charts, tables, what_if
+from overhaul.io.report.cells import Figures, printable
+from overhaul.io.report.summary import summarise
+from overhaul.models.results import Plan
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("overhaul.io.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+
+
+def report(plan: Plan) -> str:
+    """One page that needs no other file, no network and no script."""
+    return _render("report.html", plan)
+
+
+def page_parts(plan: Plan) -> dict[str, str]:
+    return {part: _render(f"{part}.html", plan) for part in ("answer", "details")}
+
+
+def stylesheet() -> str:
+    return _TEMPLATES.get_template("report.css").render()
+
+
+def _render(template: str, plan: Plan) -> str:
+    context: dict[str, Any] = {"tables": tables, "what_if": what_if, "charts": charts}
+    context |= {"plan": plan, "summary": summarise(plan), "say": Figures(plan)}
+    return printable(_TEMPLATES.get_template(template).render(context))

@@ -1,0 +1,44 @@
+from io import StringIO
+
+import pytest
+from rich.console import Console
+
+from overhaul.io.terminal import show_plan, show_replay, show_schedule
+from tests.output import plans
+
+
+def shown(show, answer, width=80):
+    console = Console(file=StringIO(), width=width)
+    show(answer, console)
+    return console.file.getvalue()
+
+
+@pytest.mark.parametrize("width", [60, 80, 200])
+def test_an_order_keeps_its_id_cost_and_date_on_one_line(width):
+    lines = shown(show_plan, plans.full(), width).splitlines()
+    line = next(line for line in lines if line.startswith("H-1"))
+    assert "€9,000" in line and "Thu 7 Jan 2027 14:59" in line
+
+
+def test_a_users_text_is_neither_markup_nor_control_codes():
+    text = shown(show_plan, plans.plan(ships=("[/red]\x1b[2J:smile:",)), 200)
+    assert plans.MARKUP in text
+    assert "[/red]" in text and ":smile:" in text
+    assert "\x1b" not in text
+
+
+@pytest.mark.parametrize("kind", plans.EVERY_KIND)
+def test_our_own_words_need_no_special_characters(kind):
+    assert set(shown(show_plan, plans.EVERY_KIND[kind]())) - set(map(chr, range(128))) <= {"€", "─"}
+
+
+def test_the_schedule_lists_each_review_with_its_jobs():
+    lines = [line.split() for line in shown(show_schedule, plans.plan()).splitlines()]
+    assert ["Fri", "22", "Jan", "2027", "Orders", "fall", "due", "H-2"] in lines
+    assert "No review is needed" in shown(show_schedule, plans.nothing_to_order())
+
+
+def test_a_replay_says_what_waiting_saves():
+    text = shown(show_replay, plans.replay())
+    assert "250 (25%) less" in text
+    assert "95.0%-99.0%" in text

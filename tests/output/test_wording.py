@@ -1,0 +1,114 @@
+from datetime import date, datetime
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from overhaul import Clock
+from overhaul.io.report.summary import summarise
+from overhaul.models import wording
+from tests.output import plans
+
+seeded = settings(derandomize=True, max_examples=200, deadline=None)
+
+
+@pytest.mark.parametrize(
+    ("chance", "target", "text"),
+    [
+        (0.9532, 0.95, "95.3%"),
+        (0.9538, 0.95, "95.4%"),
+        (0.95, 0.95, "95.0%"),
+        (0.94999, 0.95, "94.9%"),
+        (0.99949, 0.9995, "99.94%"),
+        (0.9996, 0.9995, "99.96%"),
+        (0.9997, 0.95, ">99.9%"),
+        (1.0, 0.95, ">99.9%"),
+        (0.0, 0.95, "<0.1%"),
+    ],
+)
+def test_a_chance_in_words(chance, target, text):
+    assert wording.percent(chance, target) == text
+
+
+def test_only_an_exact_chance_is_called_certain():
+    assert wording.percent(1.0, exact=True) == "100%"
+    assert wording.percent(0.0, exact=True) == "0%"
+    assert wording.percent(1 - 1e-9, exact=True) == ">99.9%"
+
+
+@seeded
+@given(st.integers(5_000, 99_999), st.floats(-0.002, 0.002))
+def test_a_chance_is_shown_on_its_own_side_of_the_target(parts, gap):
+    target = parts / 100_000
+    chance = min(target + gap, 1)
+    shown = float(wording.percent(chance, target).strip("<>%"))
+    assert shown < 100
+    assert (shown >= parts / 1000) == (chance >= target)
+
+
+@seeded
+@given(st.floats(0, 2000), st.sampled_from([0.0, 100.25]))
+def test_plain_hours_are_never_rounded_later(hours, origin):
+    exact = wording.deadline(Clock(origin), hours)
+    assert origin + hours - 2e-6 < exact <= origin + hours + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("clock", "hours", "text"),
+    [
+        (plans.MONDAY, 40, "Fri 8 Jan 2027"),
+        (plans.MONDAY, 39.999, "Fri 8 Jan 2027 15:59"),
+        (plans.MONDAY, 0, "Mon 4 Jan 2027 08:00"),
+        (Clock(datetime(2027, 1, 4), hours_per_day=24), 24, "Mon 4 Jan 2027"),
+        (Clock(datetime(2027, 1, 5), hours_per_day=24), 0, "Tue 5 Jan 2027 00:00"),
+        (Clock(1000.0), 219.59, "hour 1,219.5"),
+    ],
+)
+def test_a_deadline_drops_its_time_only_at_the_end_of_the_day(clock, hours, text):
+    assert wording.when(clock, hours) == text
+
+
+def test_work_that_starts_after_a_weekend_starts_on_monday():
+    assert wording.rough(plans.MONDAY, 40, opening=True) == date(2027, 1, 11)
+
+
+def test_money_and_lists():
+    assert wording.money(17410.0, "€") == "€17,410"
+    assert wording.money(-0.5, "EUR") == "-EUR 0.50"
+    assert wording.listing(["A"]) == "A"
+    assert wording.listing(list("ABCDE"), most=3) == "A, B and 3 more"
+
+
+def test_the_summary_says_what_when_how_much_and_the_chances():
+    assert summarise(plans.plan()).sentences() == [
+        "Send out 2 jobs for €13,000.50.",
+        "Chance of finishing Frigate by Fri 5 Feb 2027: 53.0% as things stand, "
+        "95.3% with this plan (target 95%).",
+        "Order now: H-1, for €9,000, by Thu 7 Jan 2027 14:59.",
+        "Hold H-2 (€4,000.50) and decide on Fri 22 Jan 2027. "
+        "It must be ordered by Fri 29 Jan 2027, if still needed.",
+        "Next review: Fri 8 Jan 2027.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("make", "phrases"),
+    [
+        (plans.nothing_to_order, ["Nothing needs to go out."]),
+        (plans.out_of_reach, ["out of reach", "Job 007", "can buy is 94.9%", "Fri 12 Feb 2027"]),
+        (plans.full, ["TOO LATE to order 007", "3 working days old", "Released", "Hire hands"]),
+        (lambda: plans.plan(stopped="time limit"), ["time limit", "best plan checked so far"]),
+        (lambda: plans.plan(method="paper"), ["far too hopeful"]),
+        (lambda: plans.plan(status="missed"), ["is not enough"]),
+        (lambda: plans.plan(status="unreachable", budget=14000), ["budget of €14,000"]),
+    ],
+)
+def test_what_must_not_be_overlooked_is_in_the_summary(make, phrases):
+    text = " ".join(summarise(make()).sentences())
+    assert [phrase for phrase in phrases if phrase not in text] == []
+
+
+def test_the_papers_figure_comes_with_what_it_ignores():
+    saving, paper = summarise(plans.plan()).remarks
+    assert "€2,000" in saving
+    assert "97.0%, but ignores predecessors and growth" in paper
