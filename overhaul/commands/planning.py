@@ -10,7 +10,7 @@ import overhaul
 from overhaul.commands import options, session
 from overhaul.commands.options import Engine, Json, TimeLimit
 from overhaul.commands.outputs import Outputs
-from overhaul.commands.source import Source
+from overhaul.commands.source import Overrides, Source
 from overhaul.models.errors import Cancelled
 from overhaul.models.results import Plan
 
@@ -68,6 +68,8 @@ def serve(
     file: Annotated[Path | None, Argument(metavar="[FILE]", help="A workbook to open.")] = None,
     port: Annotated[int, Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+    *,
+    overrides: Overrides,
 ) -> None:
     """Open a page on this computer to try choices on."""
     from overhaul import web
@@ -76,7 +78,7 @@ def serve(
         session.say(f"The page is at {address}")
         session.say("Ctrl-C stops it.", stderr=True)
 
-    web.serve(file, port=port, open_browser=not no_browser, ready=ready)
+    web.serve(file, port=port, open_browser=not no_browser, ready=ready, **overrides.reading)
 
 
 def replay(

@@ -38,12 +38,10 @@ class Layout:
         return {KEYWORDS.get(k, k): v for k, v in asdict(self).items() if k != "file" and v}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Source(Layout):
-    file: Annotated[
-        Path,
-        Argument(metavar="FILE", readable=False, help="A workbook, CSV or JSON file; - is stdin."),
-    ]
+@dataclass(frozen=True)
+class Overrides(Layout):
+    """What a package's file may need besides."""
+
     status: Annotated[Many, _option(LAYOUT, "THEIRS=OURS", "Such as 'WPLAN=waiting'.")] = None
     setup: Setup = None
     due: Annotated[str | None, _option(BARE, "WHEN", "The due date.")] = None
@@ -53,6 +51,14 @@ class Source(Layout):
     emergencies: Annotated[Many, _option(BARE, "[SHOP=]RATE", "Such as 2/week.")] = None
     emergency_hours: Annotated[Many, _option(BARE, "[SHOP=]H", "Their mean hours.")] = None
     emergency_sd: Annotated[Many, _option(BARE, "[SHOP=]H", "The SD of their hours.")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source(Overrides):
+    file: Annotated[
+        Path,
+        Argument(metavar="FILE", readable=False, help="A workbook, CSV or JSON file; - is stdin."),
+    ]
 
     @property
     def path(self) -> Path | None:

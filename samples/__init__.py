@@ -1,0 +1,1 @@
+"""Generated sample workbooks, and the script that makes them."""
