@@ -1,6 +1,7 @@
 """A worksheet filled from the top down with headings, sentences, tables and charts."""
 
 import math
+import re
 import textwrap
 from copy import copy
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ _WIDEST = 48
 _PAGE = 92  # the least width, in characters, over which sentences and charts are laid out
 _CHART_ROWS = 19
 _LONGEST_TEXT = 32_767
+_LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel would read _x0041_ as A
 
 
 @dataclass(frozen=True)
@@ -160,7 +162,7 @@ class Sheet:
         if content.format:
             cell.value = content.value
         elif content.text:
-            cell.value = printable(content.text)[:_LONGEST_TEXT]
+            cell.value = _LOOKS_ESCAPED.sub("_x005F_", printable(content.text))[:_LONGEST_TEXT]
             cell.data_type = "s"  # not a formula or an error, whatever it starts with
         return cell
 
