@@ -12,6 +12,9 @@ Moment = datetime | float
 INSTANT = 1e-6
 """Hours. Times closer than this are the same time, whatever rounding did to them."""
 
+OPENING = 3 * INSTANT
+"""Added to the working hour at which a day closes, this gives the opening of the next day."""
+
 
 @dataclass(frozen=True)
 class Clock:

@@ -33,6 +33,7 @@ class Order:
     A held job is decided at the review at `decide_on`. Until then it is last in its shop's queue
     if `may_start`, and must not be started otherwise. `chance_if_kept` is the chance, were this
     one job to stay in-house, of the overhaul that would then fall furthest below its target.
+    `quote` is the place of the quote taken among the job's.
     """
 
     job: str
@@ -45,6 +46,7 @@ class Order:
     decide_on: float
     may_start: bool
     chance_if_kept: float
+    quote: int = 0
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,135 @@
+"""What the runs look like inside: who works when, what ends last, and who has nothing to do."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from overhaul.models.cell import Cell
+from overhaul.models.clock import INSTANT, OPENING
+from overhaul.models.hours import Floats
+from overhaul.models.kernel.layout import Array
+from overhaul.models.model import Model
+from overhaul.models.parts import worst
+from overhaul.models.results import IdleWeek, Work
+from overhaul.models.sampler import Sampler, Trace
+from overhaul.models.selection import Selection
+
+_RUNS = 2000
+_MOST_WEEKS = 520
+
+
+@dataclass
+class Detail:
+    """`idle_by` holds each shop's spare hours from its overhaul's start to that one's due date."""
+
+    work: list[Work] = field(default_factory=list)
+    weeks: list[IdleWeek] = field(default_factory=list)
+    idle_by: dict[tuple[str, int], float] = field(default_factory=dict)
+
+
+@dataclass
+class _Summary:
+    """A cell's trace boiled down: `paths[run, job]` marks the chain that ends last in the cell."""
+
+    start: Floats
+    end: Floats
+    paths: Array
+    lateness: Array
+    idle: Floats
+
+    @property
+    def nbytes(self) -> int:
+        return int(self.paths.nbytes + self.lateness.nbytes)
+
+
+def detail(model: Model, sampler: Sampler, selection: Selection, held: set[str]) -> Detail:
+    """Held jobs are listed at the end of their queues, without times."""
+    weeks, edges = _periods(model)
+    summaries = {cell: _summary(cell, sampler, selection, edges) for cell in model.cells}
+    last = np.max([summary.lateness for summary in summaries.values()], axis=0)
+    result = Detail()
+    for cell, summary in summaries.items():
+        result.work += _work(cell, summary, last, selection, held)
+        spare = np.pad(np.cumsum(summary.idle, axis=1), ((0, 0), (1, 0)))
+        for shop, so_far in zip(cell.shops, spare, strict=True):
+            weekly = np.diff(np.interp(np.append(weeks, edges[-1]), edges, so_far))
+            result.weeks += [
+                IdleWeek(shop.name, float(t), float(h)) for t, h in zip(weeks, weekly, strict=True)
+            ]
+            for o, overhaul in enumerate(model.package.overhauls):
+                ends = np.interp([overhaul.start, overhaul.due], edges, so_far)
+                result.idle_by[shop.name, o] = float(ends[1] - ends[0])
+    return result
+
+
+def last_paths(cell: Cell, trace: Trace) -> Array:
+    """For each run, the job of each overhaul that ends last and the predecessors that it awaited."""
+    paths = np.zeros(trace.end.shape, bool)
+    overhaul_of = cell.yard.jobs["overhaul"]
+    for overhaul in cell.overhauls:
+        runs = np.arange(len(paths))
+        current = np.where(overhaul_of == overhaul, trace.end, -np.inf).argmax(axis=1)
+        while len(runs):
+            paths[runs, current] = True
+            current = trace.cause[runs, current]
+            runs, current = runs[current >= 0], current[current >= 0]
+    return paths
+
+
+def _periods(model: Model) -> tuple[Floats, Floats]:
+    """The starts of the weeks up to the last due date, and those with every start and due date."""
+    package, clock = model.package, model.package.clock
+    end = max(max(overhaul.due for overhaul in package.overhauls), INSTANT)
+    weeks = [0.0]
+    while len(weeks) < _MOST_WEEKS:
+        following = clock.after(0.0, 168 * len(weeks))
+        if following >= end - INSTANT:
+            break
+        weeks.append(following + OPENING * clock.dated)
+    marks = [t for o in package.overhauls for t in (o.start, o.due) if t > 0]
+    return np.unique(weeks), np.unique([*weeks, *marks, end])
+
+
+def _summary(cell: Cell, sampler: Sampler, selection: Selection, edges: Floats) -> _Summary:
+    choice, departures = cell.choice(selection), cell.departures(selection)
+
+    def compute() -> _Summary:
+        trace = sampler.trace(cell, choice, departures, "detail", np.arange(_RUNS), edges)
+        start, end = (np.sort(t[:501], axis=0)[250].astype(float) for t in (trace.start, trace.end))
+        lateness = worst(trace.lateness, cell.columns, len(cell.model.overhauls))
+        return _Summary(start, end, last_paths(cell, trace), lateness, trace.idle)
+
+    content = (cell.fingerprint, choice.tobytes(), departures.tobytes(), edges.tobytes())
+    return cell.model.package._memo.get((*content, sampler.seed), compute)
+
+
+def _work(
+    cell: Cell, summary: _Summary, last: Array, selection: Selection, held: set[str]
+) -> list[Work]:
+    model, overhaul_of = cell.model, cell.yard.jobs["overhaul"]
+    on_path = summary.paths & (summary.lateness >= last)[:, overhaul_of]
+    late = (last > INSTANT)[:, overhaul_of]
+    always = on_path.mean(axis=0)
+    when_late = (on_path & late).sum(axis=0) / np.maximum(late.sum(axis=0), 1)
+    order = sorted(cell.queue(held)[0], key=lambda i: cell.jobs[i].status != "in progress")
+    queues: dict[str, list[Work]] = {shop.name: [] for shop in cell.shops}
+    for i in order:
+        job = cell.jobs[i]
+        if job.status == "ordered" or (job.id in selection.quotes and job.id not in held):
+            continue
+        times = (math.inf, math.inf) if job.id in held else (summary.start[i], summary.end[i])
+        queues[job.shop].append(
+            Work(
+                job=job.id,
+                shop=job.shop,
+                overhaul=job.overhaul,
+                position=len(queues[job.shop]) + 1,
+                hours=model.expected_hours(job),
+                start=float(times[0]),
+                finish=float(times[1]),
+                on_last_path=float(always[i]),
+                when_late=float(when_late[i]),
+            )
+        )
+    return [work for queue in queues.values() for work in queue]

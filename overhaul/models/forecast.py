@@ -1,0 +1,167 @@
+"""When will it finish, given a selection? The answer, and how sure we are of it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from overhaul.models.cell import Cell
+from overhaul.models.errors import InputError, Problem
+from overhaul.models.hours import Floats
+from overhaul.models.kernel.layout import Array
+from overhaul.models.methods import formula
+from overhaul.models.model import Model
+from overhaul.models.package import Package
+from overhaul.models.parts import Away, Calculated, Part, Sampled, worst
+from overhaul.models.sampler import BATCH, Sampler
+from overhaul.models.selection import Selection
+
+ERROR = 0.0013
+"""The standard error of a stated chance, which puts it within 0.005 of the truth."""
+
+
+def wilson(share: Floats, runs: Floats, z: float) -> Floats:
+    """Wilson's upper bound on a proportion, or the lower for negative `z`."""
+    spread = z * np.sqrt(share * (1 - share) / runs + z * z / (4 * runs * runs))
+    return np.clip((share + z * z / (2 * runs) + spread) / (1 + z * z / runs), 0.0, 1.0)
+
+
+class Forecast:
+    """The finish of every overhaul and shop. Arrays of chances have one entry for each overhaul."""
+
+    def __init__(self, model: Model, sampled: Sequence[Sampled], others: Sequence[Part]) -> None:
+        self.model, self.sampled = model, sampled
+        self.parts: list[Part] = [*sampled, *others]
+        self.runs = max((len(part.lateness) for part in sampled), default=0)
+        ones = np.ones(len(model.overhauls))
+        self._sampled = math.prod((part.chances for part in sampled), start=ones)
+        self._known = math.prod((part.chances for part in others), start=ones)
+        self.chances: Floats = self._sampled * self._known
+
+    def variance(self, part: Sampled) -> Floats:
+        """What one part adds to the variance of `chances`."""
+        runs = len(part.lateness)
+        share = (part.chances * runs + 0.5) / (runs + 0.5)
+        return np.asarray(self.chances**2 * (1 - share) / (share * runs))
+
+    @cached_property
+    def error(self) -> Floats:
+        return np.sqrt(sum(map(self.variance, self.sampled), start=np.zeros(len(self.chances))))
+
+    def bound(self, z: float) -> Floats:
+        """The chances `z` standard errors up, or down; sound also when no run was late."""
+        if not self.sampled:
+            return self.chances
+        share, variance = self._sampled, (self.error / np.maximum(self._known, 1e-300)) ** 2
+        fewest = min(len(part.lateness) for part in self.sampled)
+        runs = np.where(variance > 0, share * (1 - share) / np.maximum(variance, 1e-300), fewest)
+        return self._known * wilson(share, np.maximum(runs, 1), z)
+
+    def cdf(self, overhaul: int, times: Floats, shop: str | None = None) -> Floats:
+        parts = self._parts_of[shop, overhaul]
+        return math.prod((p.cdf(overhaul, times, shop) for p in parts), start=np.ones(len(times)))
+
+    def percentiles(
+        self, overhaul: int, shares: Sequence[float], shop: str | None = None
+    ) -> Floats:
+        """The earliest times at which the chance reaches these shares; infinite if it never does."""
+        steps, wanted = np.linspace(0, 1, 33), np.array(shares)[:, None]
+        grid = np.tile(np.append(0, np.geomspace(1e-2, 1e7, 64)), (len(shares), 1))
+        rows, never = np.arange(len(shares)), None
+        for _ in range(5):
+            reached = self.cdf(overhaul, grid.ravel(), shop).reshape(grid.shape) >= wanted
+            never = ~reached[:, -1] if never is None else never
+            first = np.where(reached.any(axis=1), reached.argmax(axis=1), grid.shape[1] - 1)
+            low, high = grid[rows, np.maximum(first - 1, 0)], grid[rows, first]
+            grid = low[:, None] + (high - low)[:, None] * steps
+        return np.where(never, np.inf, high.round(3))  # type: ignore[arg-type]
+
+    @cached_property
+    def _parts_of(self) -> dict[tuple[str | None, int], list[Part]]:
+        found: dict[tuple[str | None, int], list[Part]] = defaultdict(list)
+        for part in self.parts:
+            for column in {*part.columns, *((None, o) for _, o in part.columns)}:
+                found[column].append(part)
+        return found
+
+
+class Forecaster:
+    """Makes forecasts for one model by one method, as of the time `now`."""
+
+    def __init__(self, model: Model, sampler: Sampler, method: str, now: float = 0.0) -> None:
+        self.model, self.sampler, self.now, self.asked = model, sampler, now, method
+        self.cells = [cell for cell in model.cells if cell.jobs]
+        self.formulas = {cell: formula(cell, method, sampler) for cell in self.cells}
+        random = [cell for cell in self.cells if self.formulas[cell] is None]
+        if method == "exact" and random:
+            raise InputError(
+                Problem(
+                    f"There is no exact answer for shop {random[0].shops[0].name}: that takes "
+                    "identical exponential jobs, or fixed hours and no emergencies.",
+                    "Use the method 'auto' or 'simulate'.",
+                )
+            )
+        self.blocks = [random] if random and model.correlated else [[cell] for cell in random]
+
+    @property
+    def method(self) -> Literal["exact", "simulate", "paper"]:
+        if self.asked == "paper":
+            return "paper"
+        return "simulate" if self.blocks or self.asked == "simulate" else "exact"
+
+    def sample(self, selection: Selection, stream: str, runs: int | Sequence[int]) -> Forecast:
+        """A forecast on so many runs, or on so many for each block."""
+        counts = [runs] * len(self.blocks) if isinstance(runs, int) else runs
+        sampled = [
+            Sampled(
+                self.model, block, np.hstack([self._runs(c, selection, stream, n) for c in block])
+            )
+            for block, n in zip(self.blocks, counts, strict=True)
+        ]
+        others: list[Part] = [
+            Calculated(cell, found, cell.choice(selection), cell.departures(selection))
+            for cell, found in self.formulas.items()
+            if found is not None
+        ]
+        for job, trip in self.model.trips(selection, every=self.asked == "paper"):
+            quote = selection.quotes.get(job.id)
+            soonest = trip if quote is None else self.model.trip(job, quote, self.now)
+            others.append(Away(self.model, job.id, trip, soonest))
+        return Forecast(self.model, sampled, others)
+
+    def estimate(self, selection: Selection, stream: str, error: float = ERROR) -> Forecast:
+        """A forecast with this standard error. Runs go to the shops whose chance is least sure."""
+        runs = np.full(len(self.blocks), BATCH)
+        while True:
+            forecast = self.sample(selection, stream, runs.tolist())
+            if forecast.error.max() <= error:
+                return forecast
+            unsure = int(forecast.error.argmax())
+            spread = np.sqrt([forecast.variance(part)[unsure] for part in forecast.sampled] * runs)
+            # Neyman's allocation, but never far under the average: a shop that got few runs
+            # because its first ones were lucky would stay lucky.
+            spread = np.maximum(spread, spread.mean() * 0.8)
+            wanted = np.minimum(spread * spread.sum() / (0.97 * error) ** 2, 8 * runs)
+            more = np.maximum(runs, BATCH * np.ceil(wanted / BATCH).astype(int))
+            runs = more if (more > runs).any() else runs + BATCH
+
+    def _runs(self, cell: Cell, selection: Selection, stream: str, runs: int) -> Array:
+        choice, departures = cell.choice(selection), cell.departures(selection)
+        return self.sampler.sample(cell, choice, departures, stream, runs)
+
+
+def finish_times(package: Package, runs: int, seed: int = 0, threads: int | None = None) -> Floats:
+    """Simulated finishes as [run, overhaul], with nothing more sent out."""
+    cell, nothing = Model(package).joined(track_all=_has_orders(package)), Selection()
+    with Sampler(seed, threads) as sampler:
+        choices, departures = cell.choice(nothing)[None], cell.departures(nothing)
+        late = sampler.lateness(cell, choices, departures, "finish", np.arange(runs))[:, 0]
+    dues = np.array([overhaul.due for overhaul in package.overhauls])
+    return np.maximum(worst(late, cell.columns, len(dues)) + dues, 0.0)
+
+
+def _has_orders(package: Package) -> bool:
+    return any(job.status == "ordered" for job in package.jobs)

@@ -1,0 +1,1 @@
+"""The compiled discrete-event simulator. `models.cell` translates a package for it."""

@@ -1,0 +1,187 @@
+"""What happens inside one shop: workers, emergencies and the queue of planned jobs."""
+
+import math
+
+import numpy as np
+
+from overhaul.models.kernel.alarms import NEVER, set_alarm
+from overhaul.models.kernel.compiling import hot, inner
+from overhaul.models.kernel.draws import STEP, Bits, draw, exponential, mix
+from overhaul.models.kernel.layout import (
+    ARRIVAL,
+    CREW,
+    EMERGENCY,
+    IN_HOUSE,
+    NOTHING,
+    READY,
+    STARTED,
+    Record,
+    Yard,
+)
+from overhaul.models.kernel.network import finish
+
+_SPREAD = Bits(0xD6E8FEB86659FD93)
+
+
+@hot
+def _occupy(yard: Yard, shop: Record, what: int, key: Bits, hours: float) -> None:
+    place = yard.free[shop.first_bench + shop.busy]
+    shop.busy += 1
+    bench = yard.alarms[place]
+    bench.what, bench.shield = what, NEVER if what == EMERGENCY else 0
+    bench.key = key
+    set_alarm(yard, place, yard.run[0].now + hours)
+
+
+@hot
+def _vacate(yard: Yard, shop: Record, place: int) -> None:
+    shop.busy -= 1
+    yard.free[shop.first_bench + shop.busy] = place
+    yard.alarms[place].what, yard.alarms[place].shield = NOTHING, NEVER
+    set_alarm(yard, place, math.inf)
+
+
+@hot
+def _victim(yard: Yard, shop: Record) -> int:
+    """The bench of the planned job to interrupt.
+
+    The random rule holds a lottery among the jobs rather than among the benches, so that two plans
+    interrupt the same job wherever they can.
+    """
+    leaves, lowest = len(yard.alarms), NEVER
+    if yard.run[0].least_work_left:
+        for place in range(shop.first_bench, shop.last_bench):
+            lowest = min(lowest, yard.tree[leaves + place] | yard.alarms[place].shield)
+    else:
+        lottery = mix(shop.arrivals ^ shop.services * _SPREAD + Bits(shop.next_change))
+        for place in range(shop.first_bench, shop.last_bench):
+            ticket = (yard.alarms[place].key ^ lottery) * _SPREAD
+            ticket = (ticket ^ (ticket >> Bits(32))) * _SPREAD >> Bits(1)
+            lowest = min(lowest, np.int64(ticket) & -leaves | place | yard.alarms[place].shield)
+    return lowest & (leaves - 1)
+
+
+@inner
+def _interrupt(yard: Yard, shop: Record) -> None:
+    place = _victim(yard, shop)
+    bench = yard.alarms[place]
+    yard.jobs[bench.what].left = max(bench.time - yard.run[0].now, 0.0)
+    yard.interrupted[shop.first_rank + shop.interrupted] = bench.what
+    shop.interrupted += 1
+    _vacate(yard, shop, place)
+
+
+@hot
+def _start_emergency(yard: Yard, shop: Record) -> None:
+    if shop.paused:
+        shop.paused -= 1
+        hours = yard.paused[shop.first_bench + shop.paused]
+    else:
+        shop.services += STEP
+        hours = draw(yard.laws[shop.law], yard.tables, shop.services)
+    shop.queued -= 1
+    shop.serving += 1
+    _occupy(yard, shop, EMERGENCY, Bits(0), hours)
+
+
+@hot
+def _start_planned(yard: Yard, shop: Record) -> bool:
+    """Resume the job interrupted last, or else start the first that is ready, if there is one."""
+    if shop.interrupted:
+        shop.interrupted -= 1
+        index = yard.interrupted[shop.first_rank + shop.interrupted]
+        _occupy(yard, shop, index, yard.jobs[index].key, yard.jobs[index].left)
+        return True
+    while shop.head < shop.last_rank:
+        index = yard.queue[shop.head]
+        job = yard.jobs[index]
+        shop.head += 1
+        if job.state == READY and not job.parked:
+            job.state, job.start, job.calm = STARTED, yard.run[0].now, shop.calm
+            _occupy(yard, shop, index, job.key, job.hours)
+            return True
+    return False
+
+
+@hot
+def settle(yard: Yard, shop: Record) -> None:
+    """Put the workers on emergencies first and on planned jobs next."""
+    while shop.queued and shop.serving < shop.workers:
+        if shop.busy == shop.workers:
+            _interrupt(yard, shop)
+        _start_emergency(yard, shop)
+    while shop.busy < shop.workers and _start_planned(yard, shop):
+        pass
+    if shop.busy < shop.workers:
+        shop.calm = yard.run[0].now
+
+
+@hot
+def draw_arrival(yard: Yard, shop: Record) -> None:
+    shop.arrivals += STEP
+    set_alarm(yard, shop.last_bench, yard.run[0].now + shop.gap * exponential(shop.arrivals))
+
+
+@inner
+def change_crew(yard: Yard, shop: Record) -> None:
+    """Take every step in the crew that is due. Work that loses its worker is set aside."""
+    now = yard.run[0].now
+    while shop.next_change < shop.last_change and yard.changes[shop.next_change].time <= now:
+        change = yard.changes[shop.next_change]
+        if change.item < 0 or yard.choice[change.item] != IN_HOUSE:
+            shop.workers += change.workers
+        shop.next_change += 1
+    more = shop.next_change < shop.last_change
+    set_alarm(yard, shop.last_bench + 1, yard.changes[shop.next_change].time if more else math.inf)
+    while shop.busy > max(shop.workers, shop.serving):
+        _interrupt(yard, shop)
+    for place in range(shop.first_bench, shop.last_bench):
+        if shop.busy > shop.workers and yard.alarms[place].what == EMERGENCY:
+            yard.paused[shop.first_bench + shop.paused] = max(yard.alarms[place].time - now, 0.0)
+            shop.paused += 1
+            shop.queued += 1
+            shop.serving -= 1
+            _vacate(yard, shop, place)
+
+
+@inner
+def open_shop(yard: Yard, shop: Record) -> None:
+    shop.workers, shop.queued = shop.usual_workers, shop.emergencies_now
+    shop.busy = shop.serving = shop.paused = shop.interrupted = 0
+    shop.head, shop.next_change, shop.calm = shop.first_rank, shop.first_change, 0.0
+    shop.arrivals = mix(yard.run[0].stream + shop.key)
+    shop.services = mix(shop.arrivals)
+    shop.unsettled = False
+    for place in range(shop.first_bench, shop.last_bench):
+        yard.free[place] = place
+        yard.alarms[place].what, yard.alarms[place].shield = NOTHING, NEVER
+    draw_arrival(yard, shop)
+    change_crew(yard, shop)
+
+
+@hot
+def handle_event(yard: Yard, shop: Record, alarm: int) -> None:
+    what = yard.alarms[alarm].what
+    if what >= 0:
+        _vacate(yard, shop, alarm)
+        finish(yard, what)
+    elif what == ARRIVAL:
+        shop.queued += 1
+        draw_arrival(yard, shop)
+    elif what == CREW:
+        change_crew(yard, shop)
+    else:
+        _vacate(yard, shop, alarm)
+        shop.serving -= 1
+
+
+@inner
+def count_idle(yard: Yard, now: float) -> None:
+    """Add the spare worker-hours since the last event to the periods that they fall in."""
+    edges, since = yard.idle_edges, yard.run[0].now
+    for period in range(len(edges) - 1):
+        hours = min(now, edges[period + 1]) - max(since, edges[period])
+        if hours > 0:
+            for index in range(len(yard.shops)):
+                shop = yard.shops[index]
+                yard.idle[index * (len(edges) - 1) + period] += hours * (shop.workers - shop.busy)

@@ -1,0 +1,132 @@
+"""The ways to a cell's chance that need no sampling: exact ones, and the paper's approximation."""
+
+import math
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from overhaul.models import markov, paper
+from overhaul.models.cell import Cell
+from overhaul.models.clock import INSTANT
+from overhaul.models.hours import Floats
+from overhaul.models.kernel.layout import IN_HOUSE, Array
+from overhaul.models.sampler import Sampler
+
+_MOST_EFFORT = 4e8  # numbers updated, about two seconds; a larger chain is simulated instead
+
+
+class Formula(Protocol):
+    def cdf(self, choices: Array, departures: Array, column: int, times: Floats) -> Floats:
+        """The chance that this column of the cell has finished, as [choice, time]."""
+
+    def chances(self, choices: Array, departures: Array) -> Floats:
+        """The chance that each column is on time, as [choice, column]."""
+
+
+class Certain:
+    """Nothing is random, so one run tells all."""
+
+    def __init__(self, cell: Cell, sampler: Sampler) -> None:
+        self._cell, self._sampler = cell, sampler
+
+    def cdf(self, choices: Array, departures: Array, column: int, times: Floats) -> Floats:
+        late = self._lateness(choices, departures)[:, [column]].astype(float)
+        return np.asarray(late <= times - self._cell.dues[column] + INSTANT, dtype=float)
+
+    def chances(self, choices: Array, departures: Array) -> Floats:
+        return np.asarray(self._lateness(choices, departures) <= INSTANT, dtype=float)
+
+    def _lateness(self, choices: Array, departures: Array) -> Array:
+        return self._sampler.lateness(self._cell, choices, departures, "", np.arange(1))[0]
+
+
+class Identical:
+    """Identical exponential jobs: all that matters is how many stay."""
+
+    def __init__(self, cell: Cell, rate: float) -> None:
+        self._cell, self._rate = cell, rate
+        self._shop, self._due = cell.shops[0], max(float(cell.dues[0]), 0.0)
+
+    @classmethod
+    def of(cls, cell: Cell) -> "Identical | None":
+        model, shop = cell.model, cell.shops[0]
+        if not cell.plain or model.correlated:
+            return None
+        hours = {model.hours[job.id] for job in cell.jobs}
+        first, sd = min(hours, key=lambda h: h.mean), shop.emergency_sd
+        lam, _, m = paper.emergency_figures(shop)
+        if not (
+            all(h.exponential and math.isclose(h.mean, first.mean) for h in hours)
+            and all(job.chance == 1 for job in cell.jobs)
+            and (sd is None or not (lam or m) or math.isclose(sd, shop.emergency_hours))
+        ):
+            return None
+        found = cls(cell, 1 / (first.mean * (1 + model.growth(cell.jobs[0]))))
+        return found if found._chain(found._due).effort < _MOST_EFFORT / 4 else None
+
+    def cdf(self, choices: Array, departures: Array, column: int, times: Floats) -> Floats:
+        mean, second = paper.Makespan(self._shop, self._rate).moments(len(self._cell.jobs))
+        horizon = max(self._due, mean + 10 * math.sqrt(second - mean**2))
+        while self._chain(horizon).effort > _MOST_EFFORT:
+            horizon = max(horizon / 2, self._due)
+        return self._solution(horizon).cdf(times)[:, self._kept(choices)].T
+
+    def chances(self, choices: Array, departures: Array) -> Floats:
+        return self._solution(self._due).cdf(self._due)[0, self._kept(choices), None]
+
+    def _kept(self, choices: Array) -> Array:
+        return np.count_nonzero(choices == IN_HOUSE, axis=1)
+
+    def _chain(self, horizon: float) -> markov.Chain:
+        return markov.Chain(self._shop, self._rate, len(self._cell.jobs), horizon)
+
+    def _solution(self, horizon: float) -> markov.Solution:
+        content = ("chain", replace(self._shop, name=""), self._rate, len(self._cell.jobs), horizon)
+        return self._cell.model.package._memo.get(content, lambda: self._chain(horizon).solve())
+
+
+class Paper:
+    """Section 7, for each shop and overhaul as if it were alone."""
+
+    def __init__(self, cell: Cell) -> None:
+        self._cell, model = cell, cell.model
+        self._moments = np.array([model.hours[job.id].moments for job in cell.jobs]).reshape(-1, 2)
+        self._columns = cell.yard.jobs["column"][: len(cell.jobs)]
+
+    def cdf(self, choices: Array, departures: Array, column: int, times: Floats) -> Floats:
+        model, (shop, overhaul) = self._cell.model, self._cell.columns[column]
+        if shop is None:
+            return np.ones((len(choices), len(times)))
+        start = max(model.package.overhauls[overhaul].start, 0.0)
+        finishes = []
+        for choice in choices:
+            content = (model.shops[shop], *self._work(choice, column))
+            finish = model.package._memo.get(content, lambda c=content: paper.unlike_finish(*c))  # type: ignore[misc]
+            finishes.append(finish.cdf(times - start))
+        return np.array(finishes)
+
+    def chances(self, choices: Array, departures: Array) -> Floats:
+        dues = enumerate(self._cell.dues[:, None])
+        return np.hstack([self.cdf(choices, departures, column, due) for column, due in dues])
+
+    def hours_to_shed(self, choice: Array, column: int) -> float:
+        model, (name, index) = self._cell.model, self._cell.columns[column]
+        overhaul = model.package.overhauls[index]
+        time = overhaul.due - max(overhaul.start, 0.0)
+        content = (model.shops[str(name)], *self._work(choice, column), time, overhaul.target)
+        return model.package._memo.get(content, lambda: paper.hours_to_shed(*content))
+
+    def _work(self, choice: Array, column: int) -> tuple[float, float]:
+        kept = (choice[: len(self._columns)] == IN_HOUSE) & (self._columns == column)
+        mean, variance = self._moments[kept].sum(axis=0)
+        return float(mean), float(variance)
+
+
+def formula(cell: Cell, method: str, sampler: Sampler) -> Formula | None:
+    """The formula that `method` uses for this cell, or None if the cell has to be sampled."""
+    if method == "paper":
+        return Paper(cell)
+    if cell.certain:
+        return Certain(cell, sampler)
+    return None if method == "simulate" else Identical.of(cell)

@@ -1,0 +1,98 @@
+"""A package's open work, split into cells: groups of shops that predecessors tie together."""
+
+from collections import defaultdict
+from functools import cached_property
+
+from overhaul.models.cell import Cell
+from overhaul.models.clock import OPENING
+from overhaul.models.hours import Duration, Trip, ordered_trip, quoted_trip, remaining
+from overhaul.models.package import Job, Link, Package
+from overhaul.models.selection import Selection
+
+
+class Model:
+    """What the simulator and the planner need to know of a package, worked out once.
+
+    A job is `linked` if it waits for an open job or one waits for it. The return of any other job
+    that goes out is independent of the shops, and is calculated instead of simulated.
+    """
+
+    def __init__(self, package: Package) -> None:
+        self.package = package
+        self.jobs = {job.id: job for job in package.jobs if job.open}
+        self.shops = {shop.name: shop for shop in package.shops}
+        self.overhauls = {overhaul.name: i for i, overhaul in enumerate(package.overhauls)}
+        self.after = {job.id: self._open_links(job) for job in self.jobs.values()}
+        self.linked = {name for name, links in self.after.items() if links}
+        self.linked |= {link.job for links in self.after.values() for link in links}
+        self.hours: dict[str, Duration] = {
+            job.id: remaining(job, package.settings.default_spread, self.growth(job))
+            for job in self.jobs.values()
+        }
+
+    @property
+    def correlated(self) -> bool:
+        """Whether a shared growth factor makes the cells late together."""
+        return any(overhaul.growth_sd > 0 for overhaul in self.package.overhauls)
+
+    @cached_property
+    def cells(self) -> list[Cell]:
+        group = {shop: [shop] for shop in self.shops}
+        for name, links in self.after.items():
+            for link in links:
+                one, other = group[self.jobs[name].shop], group[self.jobs[link.job].shop]
+                if one is not other:
+                    one.extend(other)
+                    group.update(dict.fromkeys(other, one))
+        jobs = defaultdict(list)
+        for job in self.jobs.values():
+            if job.status != "ordered" or job.id in self.linked:
+                jobs[group[job.shop][0]].append(job)
+        leaders = [shop for shop in self.shops if group[shop][0] == shop]
+        return [Cell(self, sorted(group[shop]), jobs[shop]) for shop in leaders]
+
+    def joined(self, track_all: bool = False) -> Cell:
+        """The whole yard as one cell."""
+        jobs = [
+            job
+            for job in self.jobs.values()
+            if track_all or job.status != "ordered" or job.id in self.linked
+        ]
+        return Cell(self, sorted(self.shops), jobs, track_all)
+
+    def growth(self, job: Job) -> float:
+        return self.package.overhauls[self.overhauls[job.overhaul]].growth
+
+    def expected_hours(self, job: Job) -> float:
+        """In-house hours still to be expected, with growth and the chance of being needed."""
+        chance = job.chance if job.status == "waiting" else 1.0
+        return self.hours[job.id].moments[0] * (1 + self.growth(job)) * chance
+
+    def start(self, job: Job) -> float:
+        return max(self.package.overhauls[self.overhauls[job.overhaul]].start, 0.0)
+
+    def due(self, job: Job) -> float:
+        return self.package.overhauls[self.overhauls[job.overhaul]].due
+
+    def trip(self, job: Job, quote: int, ordered: float) -> Trip:
+        """A job cannot leave before its overhaul has started."""
+        offer, start = job.quotes[quote], self.start(job)
+        return quoted_trip(offer, max(ordered, start + OPENING * (offer.elapsed and start > 0)))
+
+    def trips(self, selection: Selection, every: bool = False) -> list[tuple[Job, Trip]]:
+        """The time away of the jobs that are ordered or selected: the unlinked, or every one."""
+        trips = [
+            (job, ordered_trip(job, self.package.clock, self.start(job)))
+            for job in self.jobs.values()
+            if job.status == "ordered" and (every or job.id not in self.linked)
+        ]
+        for name, quote in selection.quotes.items():
+            if every or name not in self.linked:
+                job = self.jobs[name]
+                trips.append((job, self.trip(job, quote, selection.times[name])))
+        return trips
+
+    def _open_links(self, job: Job) -> tuple[Link, ...]:
+        if job.status == "in progress":
+            return ()
+        return tuple(link for link in job.after if link.job in self.jobs)

@@ -1,0 +1,132 @@
+"""The independent parts of a forecast. The chance of the whole is the product of theirs."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from overhaul.models.cell import Cell, Column
+from overhaul.models.clock import INSTANT
+from overhaul.models.hours import Floats, Trip
+from overhaul.models.kernel.layout import Array
+from overhaul.models.methods import Formula
+from overhaul.models.model import Model
+
+
+class Part(Protocol):
+    @property
+    def columns(self) -> list[Column]: ...
+
+    @property
+    def chances(self) -> Floats:
+        """For each overhaul of the package, the chance that this part is on time."""
+
+    def cdf(self, overhaul: int, times: Floats, shop: str | None = None) -> Floats:
+        """The chance of having finished this overhaul's work, or only that of one shop."""
+
+
+def pick(columns: list[Column], overhaul: int, shop: str | None = None) -> list[int]:
+    return [i for i, (s, o) in enumerate(columns) if o == overhaul and shop in (None, s)]
+
+
+def worst(lateness: Array, columns: list[Column], overhauls: int) -> Array:
+    """Lateness by column on the last axis, turned into lateness by overhaul."""
+    result = np.full((*lateness.shape[:-1], overhauls), -np.inf, np.float32)
+    for column, (_, overhaul) in enumerate(columns):
+        np.maximum(result[..., overhaul], lateness[..., column], out=result[..., overhaul])
+    return result
+
+
+def combined(chances: Floats, columns: list[Column], overhauls: int) -> Floats:
+    """Chances by independent column on the last axis, turned into chances by overhaul."""
+    return np.stack([chances[..., pick(columns, o)].prod(axis=-1) for o in range(overhauls)], -1)
+
+
+@dataclass
+class Sampled:
+    """Cells simulated on the same runs, as lateness[run, column]."""
+
+    model: Model
+    cells: list[Cell]
+    lateness: Array
+    _sorted: dict[tuple[int, str | None], Array] = field(default_factory=dict)
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        return [column for cell in self.cells for column in cell.columns]
+
+    @cached_property
+    def chances(self) -> Floats:
+        late = worst(self.lateness, self.columns, len(self.model.overhauls))
+        return np.count_nonzero(late <= INSTANT, axis=0) / len(late)
+
+    def cdf(self, overhaul: int, times: Floats, shop: str | None = None) -> Floats:
+        if (overhaul, shop) not in self._sorted:
+            late = self.lateness[:, pick(self.columns, overhaul, shop)]
+            self._sorted[overhaul, shop] = np.sort(late.max(axis=1, initial=-np.inf))
+        margins = times - self.model.package.overhauls[overhaul].due + INSTANT
+        done = np.searchsorted(self._sorted[overhaul, shop], margins.astype(np.float32), "right")
+        return done / len(self.lateness)
+
+
+@dataclass
+class Calculated:
+    """A cell whose chance comes from a formula."""
+
+    cell: Cell
+    formula: Formula
+    choice: Array
+    departures: Array
+
+    @property
+    def columns(self) -> list[Column]:
+        return self.cell.columns
+
+    @cached_property
+    def chances(self) -> Floats:
+        by_column = self.formula.chances(self.choice[None], self.departures)[0]
+        return combined(by_column, self.columns, len(self.cell.model.overhauls))
+
+    def cdf(self, overhaul: int, times: Floats, shop: str | None = None) -> Floats:
+        result = np.ones(len(times))
+        for column in pick(self.columns, overhaul, shop):
+            result *= self.formula.cdf(self.choice[None], self.departures, column, times)[0]
+        return result
+
+
+@dataclass
+class Away:
+    """An unlinked job at a vendor. `soonest` is its trip if it were ordered at once.
+
+    To finish before the due date one would order that much earlier, so that is what the chance of
+    an earlier date assumes.
+    """
+
+    model: Model
+    job: str
+    trip: Trip
+    soonest: Trip
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        return [(None, self.model.overhauls[self.model.jobs[self.job].overhaul])]
+
+    @cached_property
+    def chances(self) -> Floats:
+        due, result = self.model.due(self.model.jobs[self.job]), np.ones(len(self.model.overhauls))
+        result[self.columns[0][1]] = self.trip.back_by(due, self.model.package.clock)
+        return result
+
+    def cdf(self, overhaul: int, times: Floats, shop: str | None = None) -> Floats:
+        if shop is not None or overhaul != self.columns[0][1]:
+            return np.ones(len(times))
+        due, in_time = self.model.package.overhauls[overhaul].due, self.chances[overhaul]
+        planned, soonest = (np.interp(times, *table, left=0.0) for table in self._tables)
+        late = times > due + INSTANT
+        result = np.where(late, np.maximum(planned, in_time), np.minimum(soonest, in_time))
+        return np.where(abs(times - due) <= INSTANT, in_time, result)
+
+    @cached_property
+    def _tables(self) -> list[tuple[Floats, Floats]]:
+        return [trip.table(self.model.package.clock) for trip in (self.trip, self.soonest)]

@@ -1,0 +1,79 @@
+"""The chances of many small changes to one selection, from few runs."""
+
+import numpy as np
+
+from overhaul.models.cell import Cell
+from overhaul.models.clock import INSTANT
+from overhaul.models.forecast import Forecast, Forecaster
+from overhaul.models.hours import Floats
+from overhaul.models.kernel.layout import Array
+from overhaul.models.parts import Away, combined, worst
+from overhaul.models.selection import Selection
+
+_EFFORT = 6e6  # events a cell; a larger cell gets more in proportion
+
+
+def tightest(lateness: Array, count: int) -> Array:
+    """The `count` runs that are nearest the top for some overhaul, from lateness[run, overhaul]."""
+    present = lateness[:, np.isfinite(lateness).any(axis=0) | (lateness > 0).any(axis=0)]
+    places = np.argsort(np.argsort(-present, axis=0, kind="stable"), axis=0)
+    return np.sort(np.argsort(places.min(axis=1, initial=len(places)), kind="stable")[:count])
+
+
+def chances_if_kept(
+    forecaster: Forecaster, selection: Selection, forecast: Forecast, stream: str
+) -> dict[str, Floats]:
+    """For each selected job, the overhauls' chances if that one stayed in-house.
+
+    `forecast` is that of the selection on `stream`.
+    """
+    away = {part.job: part.chances for part in forecast.parts if isinstance(part, Away)}
+    result = {}
+    for cell in forecaster.cells:
+        names = [job.id for job in cell.jobs if job.id in selection.quotes]
+        if not names:
+            continue
+        choices = np.tile(cell.choice(selection), (len(names) + 1, 1))
+        choices[np.arange(len(names)) + 1, [cell.index[name] for name in names]] = -1
+        own, rest = _cell_chances(forecaster, cell, choices, selection, forecast, stream)
+        for name, chances in zip(names, own, strict=True):
+            vendor = np.maximum(away.get(name, 1.0), 1e-300)
+            result[name] = np.clip(chances * rest / vendor, 0.0, 1.0)
+    return result
+
+
+def _cell_chances(
+    forecaster: Forecaster,
+    cell: Cell,
+    choices: Array,
+    selection: Selection,
+    forecast: Forecast,
+    stream: str,
+) -> tuple[Floats, Floats]:
+    """The chances of the cell's part for each choice but the first, and those of the other parts."""
+    overhauls, departures = len(forecast.chances), cell.departures(selection)
+    part = next(p for p in forecast.parts if cell.columns[0] in p.columns)
+    rest = np.prod([p.chances for p in forecast.parts if p is not part] + [np.ones(overhauls)], 0)
+    if (formula := forecaster.formulas[cell]) is not None:
+        return combined(formula.chances(choices[1:], departures), cell.columns, overhauls), rest
+
+    # Most changes show in the runs that were nearly late, so those are all redone; of the others,
+    # a few stand for the rest.
+    sampled = next(p for p in forecast.sampled if p is part)
+    effort = _EFFORT * max(cell.events / 250, 1)
+    size = int(np.clip(effort / (cell.events * len(choices)), 192, 6144))
+    base = sampled.lateness[: 5 * size]
+    late = worst(base, sampled.columns, overhauls)
+    tight = tightest(late, 3 * size // 4)
+    loose = np.setdiff1d(np.arange(len(base)), tight)
+    numbers = np.append(tight, loose[: size // 4])
+    weights = np.ones(len(numbers))
+    weights[len(tight) :] = len(loose) / max(len(numbers) - len(tight), 1)
+
+    due = float(cell.dues.max()) + INSTANT
+    lateness = forecaster.sampler.lateness(cell, choices, departures, stream, numbers, due)
+    others = [i for i, column in enumerate(sampled.columns) if column not in cell.columns]
+    beside = worst(base[numbers][:, others], [sampled.columns[i] for i in others], overhauls)
+    on_time = np.maximum(worst(lateness, cell.columns, overhauls), beside[:, None]) <= INSTANT
+    shares = np.einsum("r,rco->co", weights / len(base), on_time)
+    return shares[1:] * sampled.chances / np.maximum(shares[0], 1e-300), rest

@@ -1,0 +1,165 @@
+"""From a checked selection to the plan that people read."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from overhaul.models.detail import Detail, detail
+from overhaul.models.forecast import Forecast, Forecaster
+from overhaul.models.methods import Paper
+from overhaul.models.results import Curve, Finish, Order, Outlook, Plan, ShopOutlook
+from overhaul.models.selection import Selection
+from overhaul.models.variations import chances_if_kept
+from overhaul.planner import remarks
+from overhaul.planner.holding import Holding, holding
+from overhaul.planner.market import Market
+from overhaul.planner.search.solving import Solution
+from overhaul.planner.timing import time_uncertain
+
+_POINTS = 61
+_NOTHING = Selection()
+
+
+def answer(forecaster: Forecaster, market: Market, solution: Solution) -> Plan:
+    """The plan, with the status `met` or `missed`."""
+    model, sampler, package = market.model, forecaster.sampler, market.model.package
+    sampler.report("Working out the details")
+    targets = np.array([overhaul.target for overhaul in package.overhauls])
+    selection, after = time_uncertain(market, solution.selection, solution.forecast, targets)
+    before = after
+    if selection.quotes or selection.hires:
+        error = {"error": 0.008} if solution.stopped else {}
+        before = forecaster.estimate(_NOTHING, "stated", **error)
+    held = holding(market, selection)
+    inside = detail(model, sampler, selection, held.may_start)
+    paper = Forecaster(model, sampler, "paper", market.now).sample(selection, "", 0)
+    kept = chances_if_kept(forecaster, selection, after, solution.stream)
+    reasons = {name: float(chances[np.argmin(chances - targets)]) for name, chances in kept.items()}
+    return Plan(
+        package=package,
+        status="met" if solution.met else "missed",
+        cost=market.cost(selection),
+        proven_cheapest=solution.proven,
+        overhauls=tuple(
+            _outlook(o, before, after, paper, remarks.paper_ignores(model, selection))
+            for o in range(len(targets))
+        ),
+        orders=_orders(market, selection, held, reasons),
+        hires=tuple(package.crews[i] for i in sorted(selection.hires)),
+        shops=_shops(forecaster, selection, before, after, inside),
+        work=tuple(inside.work),
+        idle=tuple(inside.weeks),
+        reviews=held.reviews,
+        method=forecaster.method,
+        seed=sampler.seed,
+        runs=after.runs,
+        now=market.now,
+        stopped=solution.stopped,
+        assumptions=remarks.assumptions(model),
+        warnings=(*package.warnings, *remarks.warnings(market)),
+    )
+
+
+def _orders(
+    market: Market, selection: Selection, held: Holding, reasons: dict[str, float]
+) -> tuple[Order, ...]:
+    orders = []
+    for name, index in selection.quotes.items():
+        job = market.model.jobs[name]
+        orders.append(
+            Order(
+                job=name,
+                shop=job.shop,
+                overhaul=job.overhaul,
+                vendor=job.quotes[index].vendor,
+                cost=job.quotes[index].cost,
+                order_by=float(selection.times[name]),
+                action="hold" if name in held.decide_on else "order now",
+                decide_on=held.decide_on.get(name, market.now),
+                may_start=name in held.may_start,
+                chance_if_kept=reasons[name],
+                quote=index,
+            )
+        )
+    return tuple(sorted(orders, key=lambda order: (order.order_by, -order.cost, order.job)))
+
+
+def _finish(forecast: Forecast, overhaul: int, shop: str | None = None) -> Finish:
+    return Finish(*forecast.percentiles(overhaul, (0.5, 0.8, 0.95), shop).tolist())
+
+
+def _outlook(
+    index: int, before: Forecast, after: Forecast, paper: Forecast, ignored: tuple[str, ...]
+) -> Outlook:
+    overhaul = after.model.package.overhauls[index]
+    ends = np.concatenate([f.percentiles(index, (0.002, 0.5, 0.995)) for f in (before, after)])
+    ends = np.append(ends[np.isfinite(ends)], max(overhaul.due, 0.0))
+    pad = max(np.ptp(ends), 0.2 * ends.max(), 1.0) * 0.05
+    times = np.union1d(np.linspace(max(ends.min() - pad, 0), ends.max() + pad, _POINTS), ends[-1])
+    return Outlook(
+        name=overhaul.name,
+        due=overhaul.due,
+        target=overhaul.target,
+        probability=float(after.chances[index]),
+        interval=(float(after.bound(-1.96)[index]), float(after.bound(1.96)[index])),
+        probability_before=float(before.chances[index]),
+        paper_probability=float(paper.chances[index]),
+        paper_ignores=ignored,
+        finish=_finish(after, index),
+        finish_before=_finish(before, index),
+        curve=Curve(
+            *(tuple(x.tolist()) for x in (times, before.cdf(index, times), after.cdf(index, times)))
+        ),
+    )
+
+
+def _shops(
+    forecaster: Forecaster, selection: Selection, before: Forecast, after: Forecast, inside: Detail
+) -> tuple[ShopOutlook, ...]:
+    model = forecaster.model
+    kept: defaultdict[tuple[str, int], float] = defaultdict(float)
+    out = kept.copy()
+    for job in model.jobs.values():
+        if job.status != "ordered":
+            tally = out if job.id in selection.quotes else kept
+            tally[job.shop, model.overhauls[job.overhaul]] += model.expected_hours(job)
+    to_shed = {}
+    for cell in forecaster.cells:
+        paper, choice = Paper(cell), cell.choice(_NOTHING)
+        to_shed |= {c: paper.hours_to_shed(choice, i) for i, c in enumerate(cell.columns) if c[0]}
+    rows = []
+    for o, overhaul in enumerate(model.package.overhauls):
+        due, overhauls = np.array([float(overhaul.due)]), model.package.overhauls
+        sooner = [i for i, other in enumerate(overhauls) if other.due <= overhaul.due]
+        for shop in model.shops:
+            if len(overhauls) > 1 and (shop, o) not in to_shed:
+                continue
+            staying, going = (sum(hours[shop, i] for i in sooner) for hours in (kept, out))
+            rows.append(
+                ShopOutlook(
+                    shop=shop,
+                    overhaul=overhaul.name,
+                    probability=float(after.cdf(o, due, shop)[0]),
+                    probability_before=float(before.cdf(o, due, shop)[0]),
+                    finish=_finish(after, o, shop),
+                    hours_kept=kept[shop, o],
+                    hours_out=out[shop, o],
+                    load=_load(forecaster, shop, overhaul.due, staying, selection),
+                    load_before=_load(forecaster, shop, overhaul.due, staying + going, _NOTHING),
+                    idle_hours=inside.idle_by[shop, o],
+                    paper_hours_to_shed=to_shed.get((shop, o), 0.0),
+                )
+            )
+    return tuple(rows)
+
+
+def _load(forecaster: Forecaster, name: str, due: float, work: float, taken: Selection) -> float:
+    shop, due = forecaster.model.shops[name], max(due, 0.0)
+    capacity = shop.workers * due + sum(
+        (crew.workers - shop.workers) * max(min(crew.end, due) - max(crew.start, 0.0), 0.0)
+        for i, crew in enumerate(forecaster.model.package.crews)
+        if crew.shop == name and (crew.cost is None or i in taken.hires)
+    )
+    asked = work + (shop.emergency_rate * due + shop.emergencies_now) * shop.emergency_hours
+    return asked / capacity if capacity > 0 else math.inf if asked else 0.0

@@ -1,0 +1,120 @@
+"""The two questions: what if these jobs go out, and which should?"""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from overhaul.models.forecast import Forecaster
+from overhaul.models.hours import Floats
+from overhaul.models.model import Model
+from overhaul.models.package import Crew, Package
+from overhaul.models.results import Method, Plan, Progress
+from overhaul.models.sampler import Sampler
+from overhaul.models.selection import Selection
+from overhaul.planner.answering import answer
+from overhaul.planner.arguments import Named, check_options, named_selection
+from overhaul.planner.market import Market
+from overhaul.planner.search.checking import passes
+from overhaul.planner.search.goal import FULL
+from overhaul.planner.search.solving import Solution, Solver
+from overhaul.planner.shortfall import shortfalls
+from overhaul.planner.thumb import rules_of_thumb
+from overhaul.planner.timing import time_linked
+
+OnProgress = Callable[[Progress], None] | None
+Cancel = Callable[[], bool] | None
+
+_CLEAR = 2.0  # standard errors by which a what-if must clear its target
+_CLOSE_CALL = 0.0008  # the standard error for a what-if that is near its target
+
+
+def targets_of(package: Package) -> Floats:
+    return np.array([overhaul.target for overhaul in package.overhauls])
+
+
+def evaluate(
+    package: Package,
+    subcontract: Named = (),
+    keep: Iterable[str] = (),
+    *,
+    hire: Iterable[Crew] = (),
+    target: float | None = None,
+    method: Method = "auto",
+    seed: int = 0,
+    threads: int | None = None,
+    progress: OnProgress = None,
+    cancel: Cancel = None,
+) -> Plan:
+    """The chance of finishing in time if these jobs go out. Nothing is searched for.
+
+    `subcontract` lists job ids, or maps each to a vendor's name or to one of its quotes. Jobs
+    whose Decision is `subcontract` go out too, unless they are in `keep`. `hire` takes priced
+    crews of the package. Raises `Cancelled` once `cancel()` is true.
+    """
+    check_options(method, seed, threads)
+    package = package.with_target(target)
+    market, targets = Market(Model(package), 0.0), targets_of(package)
+    selection = named_selection(market, subcontract, keep, hire)
+    with Sampler(seed, threads, progress, cancel) as sampler:
+        sampler.check()
+        sampler.report("Simulating")
+        forecaster = Forecaster(market.model, sampler, method)
+        selection = time_linked(forecaster, market, selection, targets)
+        forecast = forecaster.estimate(selection, "stated")
+        if not passes(forecast, targets, _CLEAR) and passes(forecast, targets, -1.0):
+            forecast = forecaster.estimate(selection, "stated", _CLOSE_CALL)
+        met = passes(forecast, targets, _CLEAR)
+        result = answer(forecaster, market, Solution(selection, forecast, "stated", met))
+    if not met and passes(forecast, targets, 0.0):
+        doubt = "The chance is too close to the target to promise it, so it counts as missed."
+        return replace(result, warnings=(*result.warnings, doubt))
+    return result
+
+
+def plan(
+    package: Package,
+    *,
+    target: float | None = None,
+    budget: float | None = None,
+    time_limit: float | None = None,
+    method: Method = "auto",
+    seed: int = 0,
+    solver: Any = None,
+    threads: int | None = None,
+    progress: OnProgress = None,
+    cancel: Cancel = None,
+) -> Plan:
+    """The cheapest orders that reach the target; with a `budget`, the best chance for that money.
+
+    `solver` is any PuLP solver, in place of HiGHS. After `time_limit` seconds, or once `cancel()`
+    is true, the search stops, and the best plan so far is checked and returned.
+    """
+    check_options(method, seed, threads, budget, time_limit)
+    deadline = None if time_limit is None else time.monotonic() + time_limit
+    package = package.with_target(target)
+    market = Market(Model(package), 0.0)
+    with Sampler(seed, threads, progress, cancel) as sampler:
+        forecaster = Forecaster(market.model, sampler, method)
+        search = Solver(forecaster, market, FULL, solver, deadline)
+        return conclude(forecaster, market, search.solve(targets_of(package), budget), budget)
+
+
+def conclude(
+    forecaster: Forecaster, market: Market, solution: Solution, budget: float | None = None
+) -> Plan:
+    """The plan of a search: with what it saves, or with why it falls short."""
+    result = replace(answer(forecaster, market, solution), budget=budget)
+    if not solution.met:
+        reasons = shortfalls(forecaster, market, solution, result)
+        return replace(result, status="unreachable", shortfalls=reasons)
+    if (
+        solution.stopped
+        or budget is not None
+        or result.cost == market.cost(market.least() or Selection())
+    ):
+        return result
+    rules = rules_of_thumb(forecaster, market, targets_of(result.package))
+    return replace(result, rules_of_thumb=rules)

@@ -1,0 +1,1 @@
+"""The search for the cheapest selection. `solving.Solver` is the way in."""

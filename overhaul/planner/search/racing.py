@@ -1,0 +1,110 @@
+"""Spending runs on the candidates that could still turn out best, and on no others."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from overhaul.models.hours import Floats
+from overhaul.models.kernel.layout import IN_HOUSE, Array
+from overhaul.planner.search import fronts
+from overhaul.planner.search.fronts import Front
+from overhaul.planner.search.goal import Goal
+from overhaul.planner.search.pool import SCREENED, Pool
+from overhaul.planner.search.proposing import Proposal, Proposer
+
+HOPE = -3.0  # standard errors in a candidate's favour, until its estimate is final
+_MOST_ROUNDS = 200
+_NEIGHBOURS = 4000
+
+
+def race(proposer: Proposer, goal: Goal, error: float, events: float) -> bool:
+    """Go on until the best proposal on hopeful estimates is final. False if effort ran out first."""
+    pools, batch = proposer.pools, 64
+    allowed = events + sum(pool.spent for pool in pools)
+    for _ in range(_MOST_ROUNDS):
+        best = proposer.propose(goal, HOPE, quick=True)
+        if best is None or sum(pool.spent for pool in pools) > allowed:
+            return False
+        busy = False
+        for pool, row, bounds in zip(pools, best.rows, _bounds(pools, goal, best), strict=True):
+            rivals = np.flatnonzero(np.isfinite(bounds) & ~pool.final)
+            rivals = rivals[np.argsort(bounds[rivals], kind="stable")]
+            new, old = rivals[~pool.screened[rivals]][:batch], rivals[pool.screened[rivals]][:4]
+            _screen(pool, new, goal.scaled(_room(goal, best)), error)
+            busy |= len(new) > 0 or not pool.final[row]
+            if len(new) < batch and not pool.final[row]:
+                for rival in np.union1d(old[pool.runs[old] <= pool.runs[row]], [row]):
+                    pool.measure(np.array([rival]), int(3 * pool.runs[rival]), error)
+        if not busy:
+            return True
+        batch = min(2 * batch, 8192)
+    return False
+
+
+def polish(proposer: Proposer, goal: Goal, error: float, events: float) -> None:
+    """Race the neighbours of the best proposal, for as long as one of them wins."""
+    pools, previous = proposer.pools, None
+    allowed = events + sum(pool.spent for pool in pools)
+    while (left := allowed - sum(pool.spent for pool in pools)) > 0:
+        best = proposer.propose(goal, 0.0, quick=True)
+        if best is None or best.rows == previous:
+            return
+        previous = best.rows
+        for pool, row in zip(pools, best.rows, strict=True):
+            if not pool.complete:
+                pool.add(neighbours(pool, pool.candidates[row]))
+        race(proposer, goal, error, left)
+
+
+def neighbours(pool: Pool, candidate: Array) -> Array:
+    """One job more or less, another quote, or a swap of one or two that sheds about as much."""
+    items = pool.items
+    out = [i for i in items.free if candidate[i] != IN_HOUSE]
+    sends = [(i, v) for i, values in enumerate(items.values) for v in values if v != candidate[i]]
+    drops = [(), *((i,) for i in out), *((i, j) for i in out for j in out if i < j)][:2000]
+    takes = [(), *((send,) for send in sends)]
+    takes += [(a, b) for a in sends[:40] for b in sends[:40] if a[0] < b[0]]
+    lost = np.array([sum(pool.weights[i] for i in drop) for drop in drops])
+    won = np.array([sum(pool.weights[i] for i, _ in t if candidate[i] < 0) for t in takes])
+    saved = np.array([sum(items.costs[i, candidate[i]] for i in drop) for drop in drops])
+    paid = np.array(
+        [sum(items.costs[i, v] - items.costs[i, candidate[i]] for i, v in take) for take in takes]
+    )
+    distance = np.abs(won[None] - lost[:, None])
+    distance[paid[None] > saved[:, None] + 0.02 * items.price(candidate[None])[0]] = np.inf
+    distance[0, : len(sends) + 1] = distance[: len(out) + 1, 0] = -1  # single changes, always
+    nearest = np.argsort(distance, axis=None, kind="stable")
+    most = _NEIGHBOURS if pool.formula is not None else len(sends) + len(out) + 200
+    nearest = nearest[: min(most, np.isfinite(distance).sum())]
+    rows = np.tile(candidate, (len(nearest), 1))
+    for row, drop, take in zip(rows, *np.unravel_index(nearest, distance.shape), strict=True):
+        row[list(drops[drop])] = IN_HOUSE
+        for item, value in takes[take]:
+            row[item] = value
+    return rows
+
+
+def _room(goal: Goal, best: Proposal) -> Floats:
+    """By what factor each limit has to give for `best` to be within it."""
+    shares = best.risks / np.maximum(goal.limits, 1e-9)
+    if goal.budget is not None and (best.fits or len(shares) == 1):
+        return np.full(len(shares), max(shares.max() if len(shares) == 1 else 1.0, 1e-3))
+    return np.maximum(shares, 1.0)
+
+
+def _bounds(pools: Sequence[Pool], goal: Goal, best: Proposal) -> list[Floats]:
+    """The least that a plan with each candidate can cost; infinite where it cannot beat `best`."""
+    eased = goal.scaled(_room(goal, best))
+    loads = [eased.load(pool.risks(HOPE)) for pool in pools]
+    rests = fronts.rests([Front.of(p.costs, x) for p, x in zip(pools, loads, strict=True)], 1.0)
+    most = goal.budget if goal.budget is not None else best.cost if best.fits else np.inf
+    totals = [p.costs + r.cost_at(1 - x) for p, x, r in zip(pools, loads, rests, strict=True)]
+    return [np.where(total <= most + 1e-9, total, np.inf) for total in totals]
+
+
+def _screen(pool: Pool, rows: Array, goal: Goal, error: float) -> None:
+    """A few runs are enough to be rid of most."""
+    for runs in (16, 64, SCREENED):
+        if len(rows):
+            pool.measure(rows, runs, error)
+            rows = rows[goal.load(pool.risks(HOPE)[rows]) <= 1]

@@ -1,0 +1,79 @@
+"""When to look again."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping
+from datetime import datetime
+
+from overhaul.models.clock import INSTANT, OPENING, Clock
+from overhaul.models.results import ReviewTime
+from overhaul.planner.market import Market
+
+_NOTICE = 1.0  # working hours that a review on the calendar leaves to place an order
+_MOST_REVIEWS = 1000
+
+
+def review_times(market: Market, orders: Mapping[str, float]) -> tuple[ReviewTime, ...]:
+    """Reviews after now: before each order-by time, before other options expire, and routinely.
+
+    A deadline that follows closely on a review is dealt with at that review, which keeps reviews
+    about half a routine interval apart.
+    """
+    package, clock = market.model.package, market.model.package.clock
+    end = max(overhaul.due for overhaul in package.overhauls)
+    length = end - min(min(overhaul.start for overhaul in package.overhauls), 0.0)
+    every = max(package.settings.review_every or clock.week, length / _MOST_REVIEWS)
+    close = min(every / 2, length / 12) - 10 * INSTANT
+    ends = [(time, name) for name, time in orders.items()]
+    for name, offers in market.offers.items():
+        ends += [(offer.expires, name) for offer in offers if name not in orders]
+    ends += [(package.crews[i].start, "") for i in market.hires]
+    deadlines = sorted((_in_good_time(clock, time), name) for time, name in ends)
+    moments = [time for time, _ in deadlines]
+
+    times = [market.now]
+    while market.model.jobs:
+        place = bisect_right(moments, times[-1] + close)
+        time, routine = (moments[place] if place < len(moments) else end), times[-1] + every
+        if time > routine + 10 * INSTANT or place == len(moments):
+            crowded = place < len(moments) and time <= routine + close
+            time = _on_the_day(
+                clock, time - every * 0.6 if crowded else routine, times[-1], routine
+            )
+        if time >= end and place == len(moments):
+            break
+        times.append(time)
+
+    reviews = []
+    for time, following in zip(times[1:], [*times[2:], end + 1], strict=False):
+        due = deadlines[bisect_left(moments, time - INSTANT) : bisect_left(moments, following)]
+        jobs = tuple(dict.fromkeys(name for _, name in due if name))
+        if any(name in orders for name in jobs):
+            reviews.append(ReviewTime(time, "order", tuple(n for n in jobs if n in orders)))
+        else:
+            reviews.append(ReviewTime(time, "last chance" if due else "routine", jobs))
+    return tuple(reviews)
+
+
+def decision_time(reviews: tuple[ReviewTime, ...], order_by: float, clock: Clock) -> float | None:
+    """The last review at which an order can still be placed; None if it has to be placed now."""
+    place = bisect_right(
+        [review.at for review in reviews], _in_good_time(clock, order_by) + INSTANT
+    )
+    return reviews[place - 1].at if place else None
+
+
+def _opening(clock: Clock, hours: float) -> float:
+    moment = clock.moment(hours + OPENING)
+    if not isinstance(moment, datetime):
+        return hours
+    return clock.hours(clock.opening(moment.date())) + OPENING
+
+
+def _in_good_time(clock: Clock, deadline: float) -> float:
+    """On the calendar, the start of the working day that leaves time to act."""
+    return _opening(clock, deadline - _NOTICE) if clock.dated else deadline
+
+
+def _on_the_day(clock: Clock, hours: float, previous: float, otherwise: float) -> float:
+    opening = _opening(clock, hours)
+    return opening if opening > previous + 10 * INSTANT else otherwise
