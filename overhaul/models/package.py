@@ -1,9 +1,12 @@
 """What the planner is given. Every time is in working hours from the status date."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
+from overhaul.models.checks import Flaw, faults, job_flaws
 from overhaul.models.clock import Clock
+from overhaul.models.errors import InputError, Problem
 from overhaul.models.memo import Memo
 
 Status = Literal["waiting", "in progress", "done", "ordered", "cancelled"]
@@ -38,7 +41,7 @@ class Shop:
 
 @dataclass(frozen=True)
 class Quote:
-    """An offer to take a job out. The lead time is in working hours, or calendar hours if `elapsed`."""
+    """An offer to take a job out. Lead times are working hours, or calendar hours if `elapsed`."""
 
     cost: float
     lead_time: float = 0.0
@@ -80,6 +83,14 @@ class Job:
     expected_back: float | None = None
     after: tuple[Link, ...] = ()
     chance: float = 1.0
+
+    def __post_init__(self) -> None:
+        _freeze(self, "quotes", "after", "three_points")
+
+    @cached_property
+    def _flaws(self) -> tuple[Flaw, ...]:
+        """Worked out once, since the planner puts the same job into thousands of packages."""
+        return tuple(job_flaws(self))
 
     @property
     def open(self) -> bool:
@@ -139,6 +150,13 @@ class Package:
     sources: tuple[str, ...] = field(default=(), compare=False)
     _memo: Memo = field(default_factory=Memo, compare=False, repr=False)
 
+    def __post_init__(self) -> None:
+        _freeze(self, "overhauls", "shops", "jobs", "vendors", "crews", "warnings", "sources")
+        parts = self.overhauls, self.shops, self.jobs, self.vendors, self.crews
+        found = faults(*parts, self.settings, self.clock)
+        if problems := [Problem(f.flaw.message, f.flaw.remedy, sheet=f.sheet) for f in found]:
+            raise InputError(problems)
+
     def replace(self, **changes: Any) -> "Package":
         """A copy with some fields changed. It shares the results simulated so far."""
         return replace(self, **changes)
@@ -148,3 +166,11 @@ class Package:
         if target is None:
             return self
         return self.replace(overhauls=tuple(replace(o, target=target) for o in self.overhauls))
+
+
+def _freeze(instance: object, *names: str) -> None:
+    """Turn the lists that a caller passed into tuples, so that the instance can be hashed."""
+    for name in names:
+        value = getattr(instance, name)
+        if value is not None and not isinstance(value, tuple):
+            object.__setattr__(instance, name, tuple(value))

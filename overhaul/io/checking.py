@@ -1,0 +1,224 @@
+"""`check`: how a file was understood, and what in it looks wrong."""
+
+from collections import defaultdict
+from dataclasses import asdict, dataclass, field
+from typing import Any, Unpack
+
+from openpyxl import Workbook
+from rich.console import Console
+from rich.text import Text
+
+from overhaul.io.files import PathLike
+from overhaul.io.input_sheets import add_sheet
+from overhaul.io.inputs import (
+    add_records,
+    empty_workbook,
+    input_records,
+    save_for_editing,
+    setting_rows,
+)
+from overhaul.io.listing import print_lines, print_table
+from overhaul.io.reading.assembly import Reading, file_opener
+from overhaul.io.reading.log import listed
+from overhaul.io.reading.options import Options
+from overhaul.io.reading.quantities import label
+from overhaul.io.reading.slips import slips
+from overhaul.io.reading.understanding import TableUse, table_use
+from overhaul.io.reading.vocabulary import FORMAT
+from overhaul.models.errors import InputError, Problem
+from overhaul.models.package import Package
+
+
+@dataclass(frozen=True)
+class Check:
+    """`package` is None if there are `problems`. `statuses` gives what each code was taken for."""
+
+    package: Package | None
+    tables: tuple[TableUse, ...]
+    statuses: dict[str, str]
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+    slips: tuple[Problem, ...]
+    problems: tuple[Problem, ...]
+    _reading: Reading = field(repr=False, compare=False)
+
+
+def check(path: PathLike, **options: Unpack[Options]) -> Check:
+    """Read a file as `read` does, and report on it. Bad input is reported too, not raised."""
+    reading = Reading(str(path), options, [path])
+    package = None
+    problems: tuple[Problem, ...] = ()
+    try:
+        package = reading.package(file_opener(path))
+    except InputError as error:
+        problems = error.problems
+    found = [
+        Problem(slip.message, slip.remedy, *reading.place(slip.sheet, slip.position, slip.column))
+        for slip in (slips(package) if package else ())
+    ]
+    return Check(
+        package,
+        tuple(map(table_use, reading.tables)),
+        {code: s for code, s in reading.jobs.statuses.seen.items() if s} if reading.jobs else {},
+        (*reading.log.assumptions, *(_defaults(package) if package else ())),
+        reading.log.warnings,
+        tuple(found),
+        problems,
+        reading,
+    )
+
+
+def _defaults(package: Package) -> list[str]:
+    found = []
+    if count := sum(j.open and j.sd is None and not j.three_points for j in package.jobs):
+        spread = package.settings.default_spread
+        found.append(
+            f"{count:,} jobs have no spread, and get an SD of {spread:.0%} of their hours."
+        )
+    if any(shop.emergency_rate and shop.emergency_sd is None for shop in package.shops):
+        found.append("With no Emergency SD, emergency hours vary as much as their mean.")
+    if package.settings.review_every is None:
+        found.append("The plan is reviewed every week.")
+    return found
+
+
+def check_to_json(result: Check) -> dict[str, Any]:
+    package = result.package
+    return {
+        "format": FORMAT,
+        "status": "error" if result.problems else "ok",
+        "jobs": len(package.jobs) if package else None,
+        "overhauls": _overhauls(package) if package else [],
+        "shops": _shops(package) if package else [],
+        "tables": [asdict(table) for table in result.tables],
+        "statuses": result.statuses,
+        "assumptions": list(result.assumptions),
+        "warnings": list(result.warnings),
+        "slips": [asdict(slip) for slip in result.slips],
+        "errors": [asdict(problem) for problem in result.problems],
+    }
+
+
+def _overhauls(package: Package) -> list[dict[str, Any]]:
+    def shown(hours: float, opening: bool) -> str | float:
+        moment = package.clock.moment(hours, opening=opening)
+        return moment if isinstance(moment, int | float) else moment.isoformat(timespec="minutes")
+
+    return [
+        {
+            "name": overhaul.name,
+            "start": shown(overhaul.start, True),
+            "due": shown(overhaul.due, False),
+            "hours_to_due": overhaul.due,
+            "target": overhaul.target,
+        }
+        for overhaul in package.overhauls
+    ]
+
+
+def _shops(package: Package) -> list[dict[str, Any]]:
+    jobs = defaultdict(list)
+    for job in package.jobs:
+        if job.open:
+            jobs[job.shop].append(job)
+    return [
+        {
+            "name": shop.name,
+            "workers": shop.workers,
+            "open_jobs": len(jobs[shop.name]),
+            "hours": round(sum(job.hours for job in jobs[shop.name]), 6),
+            "jobs_with_quotes": sum(bool(job.quotes) for job in jobs[shop.name]),
+            "emergency_share": shop.emergency_rate * shop.emergency_hours / shop.workers,
+        }
+        for shop in package.shops
+    ]
+
+
+def show_check(result: Check, console: Console) -> None:
+    for table in result.tables:
+        _show_table(table, console)
+    codes = [f"{code} means {s}" for code, s in result.statuses.items() if code.lower() != s]
+    print_lines(console, "Statuses", codes)
+    if result.package:
+        _show_package(result.package, console)
+    print_lines(console, "Assumed", result.assumptions)
+    print_lines(console, "Warnings", result.warnings)
+    print_lines(console, "Likely slips", map(str, result.slips), most=40)
+    print_lines(console, "Problems", map(str, result.problems))
+    verdict = "The file cannot be planned until the problems above are mended."
+    console.print(Text(verdict if result.problems else "The file can be planned.", style="bold"))
+
+
+def _show_table(table: TableUse, console: Console) -> None:
+    source = ", ".join(filter(None, (table.file, table.sheet and f"sheet {table.sheet}")))
+    like = f", laid out like {table.system}" if table.system else ""
+    header = f" under the header in row {table.header_row}" if table.header_row else ""
+    rows = [(c.column, c.header, c.read_as or "not used", c.unit or "") for c in table.columns]
+    title = f"{table.role} from {source}{like}: {table.rows:,} read{header}"
+    print_table(console, title, ("Column", "Header", "Read as", "Unit"), rows)
+    skipped = [f"{s.reason}: row {listed(list(map(str, s.rows)), 20)}" for s in table.skipped]
+    print_lines(console, "Rows skipped", skipped)
+
+
+def _show_package(package: Package, console: Console) -> None:
+    rows = [
+        (
+            o["name"],
+            *(
+                t.replace("T", " ") if isinstance(t, str) else f"{t:g}"
+                for t in (o["start"], o["due"])
+            ),
+            f"{o['hours_to_due']:,g}",
+            f"{o['target'] * 100:g}%",
+        )
+        for o in _overhauls(package)
+    ]
+    print_table(
+        console, "Overhauls", ("Overhaul", "Start", "Due", "Working hours left", "Target"), rows
+    )
+    rows = [
+        (
+            *(str(s[name]) for name in ("name", "workers", "open_jobs", "jobs_with_quotes")),
+            f"{s['hours']:,.1f}",
+            f"{s['emergency_share']:.0%} of the time",
+        )
+        for s in _shops(package)
+    ]
+    headers = ("Shop", "Workers", "Open jobs", "With a quote", "Hours", "Emergencies take")
+    print_table(console, "Shops", headers, rows)
+
+
+_HOW_TO_READ = (
+    *("Date order", "Decimal mark", "Encoding", "Jobs sheet", "Only rows"),
+    *("Default shop", "Repeated jobs"),
+)
+
+
+def save_setup(result: Check, path: PathLike) -> None:
+    """Keep all but the jobs as a setup workbook, so that the next export needs no flags."""
+    if result.package is None:
+        raise InputError(result.problems)
+    setup = result._reading.setup
+    workbook = empty_workbook()
+    for name, records in input_records(result.package).items():
+        if name not in ("Jobs", "Quotes"):
+            add_records(workbook, name, records)
+    _copy_setup_quotes(result._reading, workbook)
+    dated = setup.get("Status date") is not None
+    settings = [row for row in setting_rows(result.package) if dated or row[0] != "Status date"]
+    settings += [(n, label(c.value)) for n in _HOW_TO_READ for c in setup.settings.get(n, ())]
+    add_sheet(workbook, "Settings", ["Setting", "Value"], settings)
+    columns = [(label(theirs.value), means) for theirs, means in setup.columns.values()]
+    add_sheet(workbook, "Columns", ["Column", "Means"], columns)
+    statuses = [(label(code.value), label(means.value)) for code, means in setup.statuses.values()]
+    add_sheet(workbook, "Statuses", ["Status", "Means"], statuses)
+    save_for_editing(workbook, path, "setup", result.package.sources)
+
+
+def _copy_setup_quotes(reading: Reading, workbook: Workbook) -> None:
+    """As they were typed, since they may be for jobs that this export does not list."""
+    for table in reading.books[0].tables if len(reading.books) > 1 else ():
+        if table.layout.role == "Quotes":
+            used = [column for column in table.columns if column.meaning]
+            rows = ([row.values.get(column.index or 0) for column in used] for row in table.rows)
+            add_sheet(workbook, "Quotes", [column.header for column in used], rows)

@@ -1,0 +1,201 @@
+"""From the sheets of a file, a setup workbook and the flags to one checked package."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from overhaul.io.files import PathLike
+from overhaul.io.reading import calendar, yard
+from overhaul.io.reading.book import Book
+from overhaul.io.reading.clutter import drop_clutter, warn_of_hidden
+from overhaul.io.reading.formats import file_content, open_sheets
+from overhaul.io.reading.grid import Sheet
+from overhaul.io.reading.jobs import JobList
+from overhaul.io.reading.log import Log, Place
+from overhaul.io.reading.options import check_names, overrides
+from overhaul.io.reading.quantities import label
+from overhaul.io.reading.quotes import warn_of_currencies
+from overhaul.io.reading.setup import Setup
+from overhaul.io.reading.table import Row, Table
+from overhaul.io.reading.values import Values
+from overhaul.io.reading.vocabulary import CREWS, JOBS, OVERHAULS, QUOTES, SHOPS, VENDORS, Layout
+from overhaul.models.checks import Fault, faults
+from overhaul.models.errors import InputError
+from overhaul.models.package import Package
+
+Opener = Callable[[str | None], list[Sheet]]
+"""Gives the sheets of the input, in the encoding that the user named if any."""
+
+_TELLING_COLUMNS = {
+    "Overhauls": {"Overhaul", "Due"},
+    "Shops": {"Shop", "Workers"},
+    "Quotes": {"Job", "Vendor", "Cost"},
+}
+
+
+def file_opener(path: PathLike) -> Opener:
+    return lambda encoding: open_sheets(file_content(path), str(path), encoding)
+
+
+@dataclass
+class Reading:
+    """One reading of an input. It keeps how everything was understood, for `check` to show."""
+
+    file: str | None
+    options: Mapping[str, Any]
+    sources: list[PathLike] = field(default_factory=list)
+    log: Log = field(default_factory=Log)
+    books: list[Book] = field(default_factory=list)
+    rows: dict[str, list[Row]] = field(default_factory=dict)
+    jobs: JobList | None = None
+
+    def __post_init__(self) -> None:
+        check_names(self.options)
+        self.setup = Setup(self.log)
+        self.values = Values(self.log)
+
+    @property
+    def tables(self) -> list[Table]:
+        return [table for book in self.books for table in book.tables]
+
+    @property
+    def paths(self) -> tuple[str, ...]:
+        return tuple(str(Path(path).absolute()) for path in self.sources)
+
+    @contextmanager
+    def all_problems(self) -> Iterator[None]:
+        """Raise what was logged in the block, with whatever stopped it, as one error."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError([*self._problems_in_order(), *error.problems]) from None
+        if self.log.problems:
+            raise InputError(self._problems_in_order())
+
+    def _problems_in_order(self) -> list[Any]:
+        sheets = list(dict.fromkeys((p.file, p.sheet) for p in self.log.problems))
+        rows = {p: int("0" + "".join(filter(str.isdigit, p.cell or ""))) for p in self.log.problems}
+        return sorted(rows, key=lambda p: (sheets.index((p.file, p.sheet)), rows[p]))
+
+    def open(self, opener: Opener, layout: Layout) -> Table | None:
+        """Take in the flags, the setup workbook and the file's settings; find its main table."""
+        self.setup.add_options(self.options)
+        if (path := self.options.get("setup")) is not None:
+            self.sources.append(path)
+            self.books.append(Book(str(path), file_opener(path)(None), self.log))
+            self.setup.add_book(self.books[0], any_name=True)
+        encoding = self.setup.get("Encoding")
+        self.books.append(Book(self.file, opener(encoding and label(encoding.value)), self.log))
+        self.setup.add_book(self.books[-1])
+        calendar.read_conventions(self.setup, self.values)
+        return self.books[-1].main(layout, self.setup.mapping, self.setup.get("Jobs sheet"))
+
+    def rows_of(self, layout: Layout, name: str | None) -> list[list[Row]]:
+        """The rows of a table in the setup workbook and in the file, where they have any.
+
+        `name` is the field that names a row, in a table that may have totals and notes.
+        """
+        found: list[list[Row]] = []
+        for book in self.books:
+            table = book.named(layout, self.setup.mapping)
+            if table is None and self._worth_searching(book, layout, bool(found)):
+                table = book.unnamed(layout, self.setup.mapping, _TELLING_COLUMNS[layout.role])
+            if table and name:
+                drop_clutter(table, name, self.log)
+            if rows := [row for row in table.rows if row.cells] if table else []:
+                found.append(rows)
+        return found
+
+    def _worth_searching(self, book: Book, layout: Layout, found: bool) -> bool:
+        """Whether to look for a table on sheets that do not bear its name."""
+        if layout.role not in _TELLING_COLUMNS or book.has(layout):
+            return False
+        if book is not self.books[-1]:
+            return True
+        return not (found or layout is QUOTES or overrides(self.options, layout.role))
+
+    def package(self, opener: Opener) -> Package:
+        with self.all_problems():
+            parts = self._parts(self.open(opener, JOBS))
+            for fault in faults(*parts) if parts else ():
+                self._report(fault)
+        return Package(*parts).replace(warnings=self.log.warnings, sources=self.paths)
+
+    def _parts(self, jobs_table: Table | None) -> tuple[Any, ...]:
+        """The fields of the package. A value that could not be read has a harmless stand-in."""
+        values, setup = self.values, self.setup
+        self.jobs = JobList(jobs_table, setup, values) if jobs_table else None
+        self._collect_rows()
+        if not self.tables:
+            return ()
+        calendar.read_clock(setup, values, self.rows["Overhauls"])
+        ships, shops, vendors = yard.Names(), yard.Names(), yard.Names()
+        parts = (
+            [yard.read_overhaul(row, ships, values, self.file) for row in self.rows["Overhauls"]],
+            [yard.read_shop(row, shops, values, self.file) for row in self.rows["Shops"]],
+            [yard.read_vendor(row, vendors, values) for row in self.rows["Vendors"]],
+        )
+        jobs = self.jobs.read(ships, shops, vendors, self.rows["Quotes"]) if self.jobs else []
+        crews = [yard.read_crew(row, shops, values) for row in self.rows["Crews"]]
+        settings = calendar.read_settings(setup, values)
+        self._last_words(jobs, parts[2])
+        return *parts[:2], jobs, parts[2], crews, settings, values.clock
+
+    def _collect_rows(self) -> None:
+        for layout, name in ((OVERHAULS, "Overhaul"), (SHOPS, "Shop")):
+            mentions = self.jobs.mentions(name) if self.jobs else []
+            rows = yard.overlaid(self.rows_of(layout, name), name, mentions, self.log)
+            flags = overrides(self.options, layout.role)
+            self.rows[layout.role] = yard.entries(rows, name, mentions, flags, self.log)
+        for row in self.rows["Overhauls"]:
+            row.cells = {
+                n: c for n in ("Growth", "Growth SD") if (c := self.setup.get(n))
+            } | row.cells
+        for layout, first in ((QUOTES, "Job"), (VENDORS, None), (CREWS, "From")):
+            found = self.rows_of(layout, first)
+            self.rows[layout.role] = found[0] if found else []
+            if len(found) > 1:
+                self.log.warn(Place(), f"{layout.role} are taken from the setup workbook alone.")
+        self.values.tables = self.tables
+
+    def _last_words(self, jobs: list[Any], vendors: list[Any]) -> None:
+        if self.jobs is None:
+            return
+        if not jobs and not self.log.problems:
+            self.log.warn(self.jobs.table.place, "There are no jobs.")
+        self.setup.check_columns_found(self.tables)
+        warn_of_currencies(self.tables, self.values)
+        for table in self.tables:
+            warn_of_hidden(table, self.log)
+        for book in self.books:
+            book.warn_of_unused()
+        quoting = {quote.vendor for job in jobs for quote in job.quotes}
+        for vendor, row in zip(vendors, self.rows["Vendors"], strict=True):
+            if vendor.name not in quoting and vendor.max_hours is not None:
+                message = "No quote names this vendor, so its Max hours limits nothing."
+                self.log.warn(row.place("Vendor"), message, f"'{vendor.name}'")
+
+    def place(
+        self, sheet: str, position: int | None, column: str, quote: int | None = None
+    ) -> Place:
+        """Where a value of the package came from."""
+        if sheet == "Settings":
+            cell = self.setup.get(column)
+            return cell.place if cell else Place(self.file)
+        if position is None:
+            return Place(self.file, sheet)
+        if sheet == "Jobs" and self.jobs:
+            row, quote_rows = self.jobs.sources[position]
+            return (row if quote is None else quote_rows[quote]).place(column)
+        return self.rows[sheet][position].place(column)
+
+    def _report(self, fault: Fault) -> None:
+        flaw = fault.flaw
+        place = self.place(fault.sheet, fault.position, flaw.column, flaw.quote)
+        remedy = flaw.remedy
+        if (fault.sheet, flaw.column) == ("Jobs", "Job"):
+            remedy += ' If the rows are bookings of one job, give --set "Repeated jobs=add up".'
+        if yard.UNREAD not in flaw.message:
+            self.log.problem(place, flaw.message, remedy)

@@ -1,0 +1,171 @@
+"""Which sheet of a file holds which table."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from overhaul.io.reading.grid import Grid, Sheet, column_letters
+from overhaul.io.reading.headers import find_table, missing, settle_columns
+from overhaul.io.reading.log import Log, Place, listed
+from overhaul.io.reading.quantities import label
+from overhaul.io.reading.table import Cell, Column, Row, Table
+from overhaul.io.reading.vocabulary import (
+    LAYOUTS,
+    OWN,
+    RESULT_SHEETS,
+    Layout,
+    Meaning,
+    key,
+    role_of,
+)
+from overhaul.models.checks import suggestion
+
+
+@dataclass
+class Book:
+    """The sheets of one file. Each is read once at most, for one table."""
+
+    file: str | None
+    sheets: list[Sheet]
+    log: Log
+    tables: list[Table] = field(default_factory=list)
+    _taken: list[Sheet] = field(default_factory=list)
+
+    def has(self, layout: Layout) -> bool:
+        return any(role_of(sheet.name) == layout.role for sheet in self.sheets)
+
+    def named(self, layout: Layout, mapping: Mapping[str, str]) -> Table | None:
+        """The table on the sheet that bears its name. An empty sheet is as good as none."""
+        sheets = [sheet for sheet in self._free() if role_of(sheet.name) == layout.role]
+        sheets = [s for s in sheets if key(s.name or "") == key(layout.role)] or sheets
+        if len(sheets) > 1:
+            self._report_rivals(layout, sheets)
+        return self._take(sheets[0], layout, mapping) if sheets else None
+
+    def unnamed(self, layout: Layout, mapping: Mapping[str, str], needs: set[str]) -> Table | None:
+        """The table on a sheet of another name, if its header has these very columns."""
+        for sheet in self._free():
+            if role_of(sheet.name) is None and not _is_result(sheet):
+                table = find_table(sheet.load(), layout, mapping)
+                meanings = [column.meaning for column in table.columns] if table else []
+                if needs <= {m.field for m in meanings if m and m.rank <= OWN}:
+                    return self._take(sheet, layout, mapping)
+        return None
+
+    def main(self, layout: Layout, mapping: Mapping[str, str], asked: Cell | None) -> Table | None:
+        """The jobs or the history, from the sheet asked for, so named, or most like it."""
+        if asked and self.sheets and self.sheets[0].name is not None:
+            table = self._asked_for(asked, layout, mapping)
+        elif self.has(layout):
+            table = self.named(layout, mapping)
+        else:
+            table = self._likeliest(layout, mapping)
+        if table is None and not any(p.file in (self.file, "--sheet") for p in self.log.problems):
+            self._report_nothing(layout)
+        return table
+
+    def _likeliest(self, layout: Layout, mapping: Mapping[str, str]) -> Table | None:
+        sheets = [sheet for sheet in self._free() if role_of(sheet.name) in (None, "Jobs")]
+        merits = [_merit(find_table(sheet.load(), layout, mapping), sheet) for sheet in sheets]
+        filled = [sheet for sheet in sheets if sheet.load().rows]
+        if not any(merit[0] for merit in merits):
+            return self._take(filled[0], layout, mapping) if len(filled) == 1 else None
+        best = [sheet for sheet, merit in zip(sheets, merits, strict=True) if merit == max(merits)]
+        if len(best) > 1:
+            self._report_rivals(layout, best)
+        return self._take(best[0], layout, mapping)
+
+    def warn_of_unused(self) -> None:
+        for sheet in self._free():
+            if not _is_result(sheet):
+                near = suggestion(
+                    sheet.name, (role for role in LAYOUTS if role != role_of(sheet.name))
+                )
+                name = f"'{sheet.name or self.file}'" + (f" (d{near[1:].strip()})" if near else "")
+                self.log.warn(Place(self.file), "These sheets are not used.", name)
+
+    def _free(self) -> list[Sheet]:
+        return [sheet for sheet in self.sheets if sheet not in self._taken]
+
+    def _asked_for(self, asked: Cell, layout: Layout, mapping: Mapping[str, str]) -> Table | None:
+        for sheet in self.sheets:
+            if key(sheet.name or "") == key(label(asked.value)):
+                return self._take(sheet, layout, mapping)
+        message = f"{self.file} has no sheet '{label(asked.value)}'."
+        self.log.problem(asked.place, message, f"Name one of: {self._names(self.sheets)}.")
+        return None
+
+    def _take(self, sheet: Sheet, layout: Layout, mapping: Mapping[str, str]) -> Table | None:
+        self._taken.append(sheet)
+        grid = sheet.load()
+        if not grid.rows:
+            return None
+        table = find_table(grid, layout, mapping)
+        if layout.role in ("Settings", "Holidays") and (table is None or missing(table)):
+            table = _headless(grid, layout)
+        if table is None or missing(table):
+            self._report_missing(grid, layout, table)
+            return None
+        for remark in grid.remarks:
+            self.log.warn(table.place, remark)
+        settle_columns(table, self.log)
+        self.tables.append(table)
+        return table
+
+    def _report_missing(self, grid: Grid, layout: Layout, table: Table | None) -> None:
+        fields = missing(table) if table else [group[0] for group in layout.needs]
+        row = (
+            table.header_row
+            if table
+            else max(list(grid.rows)[:20], key=lambda n: len(grid.rows[n]))
+        )
+        headers = [f"'{label(value)[:40]}'" for value in grid.rows[row].values()]
+        self.log.problem(
+            Place(grid.file, grid.name, f"{column_letters(min(grid.rows[row]))}{row}"),
+            f"No column is headed {' or '.join(fields)}; row {row} has {listed(headers, 30)}.",
+            f'Add it, or say which it is with --column "YOUR HEADER={fields[0]}" '
+            "or on a Columns sheet.",
+        )
+
+    def _report_nothing(self, layout: Layout) -> None:
+        sheets = self._names(self.sheets)
+        self.log.problem(
+            Place(self.file),
+            f"No table of {layout.role} was found" + (f" on {sheets}." if sheets else "."),
+            f"Give a sheet {layout.role} with a header row, or name its sheet with --sheet "
+            "and its columns with --column.",
+        )
+
+    def _report_rivals(self, layout: Layout, sheets: list[Sheet]) -> None:
+        flag = "Name one with --sheet, or " if layout.role in ("Jobs", "History") else "Please "
+        self.log.problem(
+            Place(self.file),
+            f"It is ambiguous which sheet holds the {layout.role}: {self._names(sheets)}.",
+            f"{flag}call that one alone {layout.role}.",
+        )
+
+    @staticmethod
+    def _names(sheets: list[Sheet]) -> str:
+        return listed([f"'{sheet.name}'" for sheet in sheets if sheet.name], 20)
+
+
+def _is_result(sheet: Sheet) -> bool:
+    return sheet.name in RESULT_SHEETS
+
+
+def _merit(table: Table | None, sheet: Sheet) -> tuple[bool, bool, bool]:
+    """Whether a sheet has the columns needed, has hours in them, and can be seen."""
+    if table is None or missing(table):
+        return False, False, False
+    hours = any(c.field in ("Hours", "Actual") and c.values for c in table.columns)
+    return True, hours, not sheet.hidden
+
+
+def _headless(grid: Grid, layout: Layout) -> Table:
+    """Settings and holidays are often typed with no header."""
+    first = min(min(values) for values in grid.rows.values())
+    table = Table(grid, layout, 0, [])
+    for index, (name, *_) in enumerate(layout.needs, first):
+        values = [row[index] for row in grid.rows.values() if index in row]
+        table.columns.append(Column(grid, index, name, Meaning(name, OWN), values))
+    table.rows = [Row(table, number, {}, values) for number, values in grid.rows.items()]
+    return table

@@ -1,0 +1,125 @@
+"""A job's hours and their spread, in whatever unit the cell, the row or the header gives."""
+
+import math
+
+from overhaul.io.reading.quantities import (
+    HOUR,
+    Misread,
+    Unit,
+    duration,
+    is_nothing,
+    quoted,
+    tidy,
+    unit_of,
+)
+from overhaul.io.reading.table import Column, Row, Table
+from overhaul.io.reading.values import Values
+from overhaul.io.reading.vocabulary import key
+from overhaul.io.reading.yard import required
+from overhaul.models.checks import pert_mean
+
+_POINTS = ("Min", "Likely", "Max")
+_IN_HOURS = ("Hours", "SD", *_POINTS, "Hours done", "Hours left", "Actual", "Estimate")
+
+Estimate = tuple[float, float | None, tuple[float, float, float] | None]
+"""The mean, the SD and the three points."""
+
+
+def hour_units(row: Row, values: Values) -> dict[str, Unit | None]:
+    """The unit of a bare number in each field: the row's, its header's, or that of the hours."""
+    cell = row.get("Unit")
+    own = unit_of(values.text(cell)) if cell else None
+    if cell and own is None:
+        message = f"The unit {quoted(cell.value)} is not known."
+        values.log.problem(cell.place, message, "Use H, MIN or DAY.", once=message)
+    headers = {name: c.column.unit for name in _IN_HOURS if (c := row.get(name))}
+    main = headers.get("Hours") or headers.get("Likely")
+    return {name: own or headers.get(name) or main for name in _IN_HOURS}
+
+
+def report_unit_doubts(table: Table, values: Values) -> None:
+    """Bare numbers under a header such as Duration, which names no unit."""
+    main = table.column("Hours") or table.column("Likely")
+    if main is None or "Unit" in table.used:
+        return
+    for name in ("SD", "Min", "Max", "Hours done", "Hours left"):
+        column = table.column(name)
+        if column and not column.unit and main.unit not in (None, HOUR) and _units(column)[None]:
+            values.log.warn(
+                table.place, f"'{column.header}' is read in {main.unit}, as '{main.header}' is."
+            )
+    for column in table.used.get("Hours", ()):
+        _report_bare_hours(table, column, values)
+
+
+def _report_bare_hours(table: Table, column: Column, values: Values) -> None:
+    units = _units(column)
+    remedy = f'Give the unit in the header or as --column "{column.header}=Hours (days)".'
+    if column.unit or not units[None]:
+        return
+    if any(unit and unit.name not in ("hour", "minute") for unit in units):
+        row = next(r for r in table.rows if r.values.get(column.index or 0) == units[None][0])
+        message = (
+            f"{quoted(units[None][0])} is ambiguous: it has no unit, and others here are not hours."
+        )
+        values.log.problem(column.place(row.number), message, f"Type its unit. Or g{remedy[1:]}")
+    elif key(column.header) == "targetdrtnhrcnt" or table.system not in ("Maximo", "SAP PM"):
+        message = f"'{column.header}' names no unit, and is read as hours. If that is wrong, g"
+        values.log.warn(table.place, message + remedy[1:])
+
+
+def _units(column: Column) -> dict[Unit | None, list[object]]:
+    """The column's values other than zero, by their unit."""
+    found: dict[Unit | None, list[object]] = {None: []}
+    for value in column.values:
+        try:
+            amount, unit = duration(value, ".")[0]
+        except Misread:
+            continue
+        if amount:
+            found.setdefault(unit, []).append(value)
+    return found
+
+
+def read_estimate(
+    row: Row, units: dict[str, Unit | None], values: Values, needed: bool
+) -> Estimate:
+    """A done or cancelled job does not need hours."""
+    given = {
+        name
+        for name in ("Hours", *_POINTS)
+        if name in row.cells and not is_nothing(row.cells[name].value)
+    }
+    read = {
+        name: values.work(row.cells[name], units[name])
+        for name in ("Hours", *_POINTS)
+        if name in given
+    }
+    if not given and needed:
+        name = "Hours" if row.table and "Hours" in row.table.used else "Likely"
+        required(row, name, values.log, "Give the job's Hours, or its Min, Likely and Max.")
+    hours = read.get("Hours", read.get("Likely")) or 0.0
+    if (sd := values.relative(row.get("SD"))) is not None:
+        sd = tidy(sd * hours)
+    else:
+        sd = values.work(row.get("SD"), units["SD"])
+    if not given & {"Min", "Max"} or None in read.values():
+        return hours, sd, None
+    return _three_points(row, {n: h for n, h in read.items() if h is not None}, sd, values)
+
+
+def _three_points(row: Row, read: dict[str, float], sd: float | None, values: Values) -> Estimate:
+    log = values.log
+    if "Likely" not in read and "Hours" in read and {"Min", "Max"} <= read.keys():
+        log.warn(row.place("Hours"), "Between Min and Max, Hours is read as the likely hours.")
+        read["Likely"] = read["Hours"]
+    if absent := [name for name in _POINTS if name not in read]:
+        message = f"{absent[0]} is missing, and three points need Min, Likely and Max."
+        log.problem(row.place(absent[0]), message, "Give all three, or Hours and SD instead.")
+        return 0.0, None, None
+    low, likely, high = (read[name] for name in _POINTS)
+    mean = pert_mean(low, likely, high)
+    hours = read.get("Hours", mean)
+    if sd is not None or not (hours == likely or math.isclose(hours, mean, rel_tol=0.01)):
+        log.warn(row.place("Likely"), "Min, Likely and Max are used, and not Hours and SD.")
+    return mean, None, (low, likely, high)

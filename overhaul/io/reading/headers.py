@@ -1,0 +1,301 @@
+"""Finding the header on a sheet, and settling which column holds what."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import islice
+from typing import Any
+
+from overhaul.io.reading.grid import Grid, Values, column_letters
+from overhaul.io.reading.log import Log, listed
+from overhaul.io.reading.quantities import (
+    CURRENCY,
+    HOUR,
+    Misread,
+    Unit,
+    duration,
+    is_number,
+    label,
+    unit_of,
+)
+from overhaul.io.reading.table import Cell, Column, Row, Table
+from overhaul.io.reading.vocabulary import (
+    DOUBTFUL,
+    FALLBACK,
+    MAPPED,
+    NUMERIC,
+    OWN,
+    SYNONYM,
+    TIMED,
+    Layout,
+    Meaning,
+    key,
+    system_of,
+)
+from overhaul.models.checks import suggestion
+
+IGNORE = ("ignore", "ignored", "skip", "nothing", "none", "unused")
+_ROWS_SEARCHED = 100
+_USUAL_HOURS = {"second": 1 / 3600, "minute": 1 / 60, "hour": 1, "day": 8, "week": 40}
+
+
+def find_table(grid: Grid, layout: Layout, mapping: Mapping[str, str]) -> Table | None:
+    """The table under the row that looks most like a header; None if no row names a column.
+
+    `mapping` gives the user's meanings, by the key of a header or of `column F`.
+    """
+    _fill_merged(grid)
+    numbers = sorted(grid.rows)
+    known = {
+        number: _fields(grid.rows[number], layout, mapping)
+        for number in islice(numbers, 1 if grid.native else _ROWS_SEARCHED)
+    }
+    merits = {n: (sum(bool(f & set(g)) for g in layout.needs), len(f)) for n, f in known.items()}
+    best = max(merits, key=merits.__getitem__, default=None)
+    if best is None or not known[best]:
+        return None
+    header_rows = _header_rows(grid, best, known)
+    columns = [
+        _column(grid, index, [grid.rows[n].get(index) for n in header_rows], layout, mapping)
+        for index in sorted({index for n in header_rows for index in grid.rows[n]})
+    ]
+    table = Table(grid, layout, header_rows[-1], columns)
+    table.rows = [Row(table, n, {}, grid.rows[n]) for n in numbers if n > table.header_row]
+    words = [label(value) for n in header_rows for value in grid.rows[n].values()]
+    table.system = system_of(words) if layout.role in ("Jobs", "History") else None
+    _take_unit_row(table)
+    repeats = [grid.rows[n] for n in header_rows if len(grid.rows[n]) > 1]
+    table.skip({row: "repeated header" for row in table.rows if row.values in repeats})
+    for column in columns:
+        column.values = [
+            row.values[column.index] for row in table.rows if column.index in row.values
+        ]
+    return table
+
+
+def missing(table: Table) -> list[str]:
+    """The fields that a table needs and has no column for."""
+    fields = {column.field for column in table.columns}
+    return [group[0] for group in table.layout.needs if not fields & set(group)]
+
+
+def settle_columns(table: Table, log: Log) -> None:
+    """Choose among the columns that could be one field, and fill the rows' cells."""
+    _resolve_by_neighbours(table)
+    candidates = defaultdict(list)
+    for column in table.columns:
+        if column.meaning:
+            candidates[column.field].append(column)
+    for field, columns in candidates.items():
+        table.used[field] = _choose(table, columns, log)
+        for column in columns:
+            if column not in table.used[field]:
+                column.meaning = None
+    for field, columns in table.used.items():
+        for column in reversed(columns):
+            for row in table.rows:
+                if column.index in row.values:
+                    row.cells[field] = Cell(row.values[column.index], column, row.number, field)
+    _warn_of_columns(table, log)
+
+
+def _fill_merged(grid: Grid) -> None:
+    """A cell merged down over several rows belongs to each of them."""
+    last = max(grid.rows, default=0)
+    for top, left, bottom, _ in grid.merged:
+        if (value := grid.rows.get(top, {}).get(left)) is not None:
+            for number in range(top + 1, min(bottom, last) + 1):
+                if number in grid.rows:
+                    grid.rows[number][left] = value
+
+
+def _meaning(index: int, header: str, layout: Layout, mapping: Mapping[str, str]) -> Meaning | None:
+    usual = layout.meaning(header)
+    means = mapping.get(key(header))
+    if layout.role in ("Jobs", "History"):
+        means = mapping.get(key(f"column {column_letters(index)}"), means)
+    elif usual and usual.rank == OWN:
+        return usual
+    if means and key(means) in IGNORE:
+        return Meaning("", MAPPED)
+    return (means and layout.mapped(header, means)) or usual
+
+
+def _fields(values: Values, layout: Layout, mapping: Mapping[str, str]) -> set[str]:
+    texts = ((index, label(value)) for index, value in values.items() if isinstance(value, str))
+    meanings = (_meaning(index, text, layout, mapping) for index, text in islice(texts, 500))
+    return {meaning.field for meaning in meanings if meaning and meaning.field}
+
+
+def _header_rows(grid: Grid, best: int, known: dict[int, set[str]]) -> list[int]:
+    """Two rows where both name the same columns: P6's codes and labels, or merged headers."""
+    for other in (best + 1, best - 1):
+        shared = known.get(other, set()) & known[best]
+        merged = any({top, bottom} == {best, other} for top, _, bottom, _ in grid.merged)
+        twice = len(shared) > 1 or (shared and merged)
+        if twice and all(isinstance(value, str) for value in grid.rows[other].values()):
+            return sorted((best, other))
+    return [best]
+
+
+def _column(
+    grid: Grid, index: int, stack: list[Any], layout: Layout, mapping: Mapping[str, str]
+) -> Column:
+    """Of two header rows the lower wins, unless the two make one name, as `Lead time` `SD` do."""
+    texts = list(dict.fromkeys(label(value) for value in stack if value is not None))
+    for header in (" ".join(texts), *reversed(texts)):
+        meaning = _meaning(index, header, layout, mapping)
+        if meaning and (meaning.rank != DOUBTFUL or header in texts):
+            ignored = not meaning.field
+            return Column(grid, index, header, None if ignored else meaning, ignored=ignored)
+    return Column(grid, index, texts[-1])
+
+
+def _take_unit_row(table: Table) -> None:
+    """A row under the header that holds nothing but units gives the columns theirs."""
+    if not table.rows or table.grid.native:
+        return
+    row = table.rows[0]
+    words = {index: label(value).strip("()[]") for index, value in row.values.items()}
+    units = {i: unit_of(word.removeprefix("per ")) for i, word in words.items()}
+    timed = [c for c in table.columns if c.field in TIMED and units.get(c.index or 0)]
+    if timed and all(units[i] or CURRENCY.sub("", word) in ("", "%") for i, word in words.items()):
+        for column in timed:
+            column.meaning = column.meaning and column.meaning._replace(
+                unit=units[column.index or 0]
+            )
+        table.skip({row: "units"})
+
+
+def _resolve_by_neighbours(table: Table) -> None:
+    """Some headers mean one thing or another according to the columns beside them."""
+    ranks = {(c.field, c.meaning.rank) for c in table.columns if c.meaning}
+    ours = {("Job", OWN), ("Hours", OWN)} <= ranks
+    has_max = any(re.search(r"(?i)\bmax\W*$", column.header) for column in table.columns)
+    orders = any(c.field == "Job" and _is_order(c.header) for c in table.columns)
+    for column in table.columns:
+        if not (meaning := column.meaning) or meaning.rank == MAPPED:
+            continue
+        if ours and meaning.rank == FALLBACK and meaning.field != "Description":
+            column.meaning = None
+        elif meaning.field == "Hours" and has_max and meaning.remark.lower() in ("min", "max"):
+            column.meaning = Meaning(meaning.remark.title(), SYNONYM)
+        elif meaning.field == "Unit" and not any(unit_of(label(v)) for v in column.values):
+            column.meaning = None
+        elif meaning.field == "Operation" and not (orders and _are_codes(column.values)):
+            column.meaning = (
+                Meaning("Description", FALLBACK) if table.layout.role == "Jobs" else None
+            )
+    _match_progress_to_hours(table)
+
+
+def _is_order(header: str) -> bool:
+    return key(header) in ("order", "ordernumber", "aufnr", "workorder", "wonum", "wo")
+
+
+def _are_codes(values: list[Any]) -> bool:
+    return all(re.fullmatch(r"\w{0,3}\d\w{0,3}", label(value)) for value in values)
+
+
+def is_duration(column: Column) -> bool:
+    """Whether a column gives time on the clock, which is not labour where a crew shares a job."""
+    return bool(re.search("dur|drtn|timeremaining", key(column.header)))
+
+
+def _match_progress_to_hours(table: Table) -> None:
+    """Where the hours are durations, so should be the hours done and left."""
+    meant = [(column, column.meaning) for column in table.columns if column.meaning]
+    hours = [(meaning.rank, is_duration(c)) for c, meaning in meant if c.field == "Hours"]
+    if not hours or not min(hours)[1]:
+        return
+    for column, meaning in meant:
+        if meaning.field in ("Hours done", "Hours left") and meaning.rank in (SYNONYM, FALLBACK):
+            column.meaning = meaning._replace(rank=SYNONYM if is_duration(column) else FALLBACK)
+
+
+def _choose(table: Table, columns: list[Column], log: Log) -> list[Column]:
+    """The best-ranked of the filled columns. Several are used if they never disagree."""
+    field = columns[0].field
+    mapped = [c for c in columns if c.meaning and c.meaning.rank == MAPPED]
+    filled = mapped or [c for c in columns if _is_filled(c)] or [c for c in columns if c.values]
+    ranks = {column: column.meaning.rank for column in filled or columns if column.meaning}
+    best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
+    if field == "Unit":  # SAP puts one after each quantity
+        hours = next((c.index or 0 for c in table.columns if c.field in ("Hours", "Actual")), 0)
+        return [min(best, key=lambda c: ((c.index or 0) < hours, abs((c.index or 0) - hours)))]
+    if field in ("Description", "What it means") or len(best) == 1:
+        return best[:1]
+    if not all(_agree(row, best) for row in table.rows):
+        names = [f"'{column.header}' (column {column.letters})" for column in best]
+        twins = key(best[0].header) == key(best[1].header)
+        example = f"column {best[0].letters}" if twins else best[0].header
+        log.problem(
+            best[1].place(table.header_row),
+            f"{field} is ambiguous: it could be {' or '.join(names)}, and they differ.",
+            f'Say which, with --column "{example}={field}" or on a Columns sheet; or remove one.',
+        )
+    return best
+
+
+def _is_filled(column: Column) -> bool:
+    if column.field in NUMERIC:
+        return any(not re.fullmatch("[0.,:]+", label(value)) for value in column.values)
+    return bool(column.values)
+
+
+def _agree(row: Row, columns: list[Column]) -> bool:
+    return len({_gist(row.values[c.index], c) for c in columns if c.index in row.values}) <= 1
+
+
+def _gist(value: Any, column: Column) -> object:
+    if column.field in TIMED & NUMERIC:
+        try:
+            terms = [(n, unit or column.unit or HOUR) for n, unit in duration(value, ".")]
+            return round(sum(n * _USUAL_HOURS[unit.name] for n, unit in terms), 6)
+        except (Misread, KeyError):
+            pass
+    return label(value).casefold(), column.unit or Unit("")
+
+
+def _warn_of_columns(table: Table, log: Log) -> None:
+    spare = [field for field in table.layout.fields if field not in table.used]
+    unused = []
+    for column in table.columns:
+        if column.meaning is None and not column.ignored:
+            near = suggestion(column.header, spare).strip()
+            unused.append(f"'{column.header}'" + (f" (d{near[1:]})" if near else ""))
+        elif column.meaning and column.meaning.rank == DOUBTFUL:
+            remark = column.meaning.remark
+            message = f"Column '{column.header}' is read as {column.field}, without its '{remark}'."
+            log.warn(table.place, message)
+    if unused and table.layout.role != "History":
+        log.warn(table.place, f"These columns are not used: {listed(unused, 60)}.")
+    if table.layout.role not in ("Settings", "History"):
+        _report_strays(table, log)
+    for top, left, bottom, _ in table.grid.merged:
+        for column in table.columns:
+            shared = table.header_row < top < bottom and bottom in table.grid.rows
+            if shared and column.index == left and column.field in NUMERIC:
+                log.warn(column.place(top), "A merged number counts in full for each of its rows.")
+
+
+def _report_strays(table: Table, log: Log) -> None:
+    """Values under no header. In a text file they mean that the row's cells have slipped."""
+    headed = {column.index or 0 for column in table.columns}
+    for row in table.rows:
+        for index in row.values.keys() - headed:
+            place = Column(table.grid, index, "").place(row.number)
+            if table.grid.delimiter and index > max(headed) and _could_have_slipped(row):
+                log.problem(
+                    place,
+                    f"Row {row.number} has more cells than the header, so they may have slipped.",
+                    f"Put quotation marks round values that hold a {table.grid.delimiter!r}, "
+                    "or give the last column a header.",
+                )
+            else:
+                letters = f"column {column_letters(index)}"
+                log.warn(table.place, "Values under no header are not used.", letters)
+
+
+def _could_have_slipped(row: Row) -> bool:
+    return any(is_number(v) or re.search(r"\d", label(v)) for v in row.values.values())

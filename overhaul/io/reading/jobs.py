@@ -1,0 +1,220 @@
+"""Jobs from the rows of a Jobs sheet or of another system's export."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field, replace
+from typing import cast
+
+from overhaul.io.reading.clutter import drop_clutter, keep_only, skip_aloud
+from overhaul.io.reading.estimates import hour_units, read_estimate, report_unit_doubts
+from overhaul.io.reading.headers import is_duration
+from overhaul.io.reading.links import Ids, read_links, summaries, without_summaries
+from overhaul.io.reading.progress import Statuses, read_progress
+from overhaul.io.reading.quantities import label, quoted, tidy
+from overhaul.io.reading.quotes import Offer, job_offers, read_quotes
+from overhaul.io.reading.setup import Setup
+from overhaul.io.reading.table import Cell, Row, Table
+from overhaul.io.reading.values import Values
+from overhaul.io.reading.vocabulary import key
+from overhaul.io.reading.yard import UNREAD, Names, chosen, required
+from overhaul.models.package import Decision, Job, Link
+
+_DECISIONS = {
+    "keep": "in-house, keep in-house",
+    "subcontract": "subcontracted, send out, outsource",
+}
+
+
+@dataclass
+class JobList:
+    """The rows that are jobs, known before the shops and overhauls that they mention are."""
+
+    table: Table
+    setup: Setup
+    values: Values
+    filtered: list[Row] = field(default_factory=list)
+    beneath: dict[Row, list[Row]] = field(default_factory=dict)
+    sources: list[tuple[Row, list[Row]]] = field(default_factory=list)
+    """For each job read, its row and the rows of its quotes."""
+
+    def __post_init__(self) -> None:
+        table, log = self.table, self.values.log
+        self.statuses = Statuses(self.setup, self.values)
+        if "Job" not in table.used:
+            table.used["Job"] = table.used["Description"]
+            for row in table.rows:
+                if cell := row.cells.pop("Description", None):
+                    row.cells["Job"] = cell
+            log.assume("With no column of ids, a job's description is its id.")
+        self.beneath = summaries(table)
+        skip_aloud(table, dict.fromkeys(self.beneath, "summary of other rows"), log)
+        drop_clutter(table, "Job", log)
+        self.filtered = keep_only(table, self.setup.settings.get("Only rows", ()), log)
+        self._strip_resource_units()
+        report_unit_doubts(table, self.values)
+        self._warn_of_system()
+
+    def mentions(self, name: str) -> list[Cell]:
+        cells = [cell for row in self.table.rows if (cell := row.get(name))]
+        default = self.setup.get("Default shop") if name == "Shop" else None
+        return [*cells, default] if default else cells
+
+    def read(self, overhauls: Names, shops: Names, vendors: Names, quotes: list[Row]) -> list[Job]:
+        rows, values = self.table.rows, self.values
+        names = {row: job_id(row, values) for row in (*rows, *self.beneath, *self.filtered)}
+        ids = Ids(names.values())
+        offers = read_quotes(quotes, ids, vendors, values, self.table.grid.file)
+        links = self._links(names, ids)
+        jobs = []
+        for row in rows:
+            required(row, "Job", values.log, "Give the job an id, or remove the row.")
+            job = self._job(row, names[row] or UNREAD, overhauls, shops)
+            jobs.append(self._with_quotes(job, row, offers.get(job.id, []), links[row], vendors))
+        repeats = values.choice(self.setup.get("Repeated jobs"), {"refuse": "", "add up": "sum"})
+        return self._added_up(jobs) if repeats == "add up" else jobs
+
+    def _job(self, row: Row, name: str, overhauls: Names, shops: Names) -> Job:
+        values = self.values
+        said = self.statuses.read(row.get("Status"))
+        units = hour_units(row, values)
+        hours, sd, points = read_estimate(
+            row, units, values, needed=said not in ("done", "cancelled")
+        )
+        progress = read_progress(row, said, hours, units, values)
+        default = shops.spelling(values.name(self.setup.get("Default shop")))
+        if not default and (hours == 0 or progress.status in ("done", "cancelled")):
+            default = shops.all[0]
+        return Job(
+            id=name,
+            shop=chosen(row, "Shop", shops, values, default),
+            overhaul=chosen(row, "Overhaul", overhauls, values),
+            hours=hours,
+            sd=sd,
+            three_points=points,
+            description=_description(row),
+            decision=cast(Decision | None, values.choice(row.get("Decision"), _DECISIONS)),
+            status=progress.status,
+            hours_done=progress.done,
+            hours_left=progress.left,
+            ordered_on=values.hours(row.get("Ordered on"), end=False),
+            expected_back=values.hours(row.get("Expected back"), end=True),
+            chance=self._chance(row.get("Chance")),
+        )
+
+    def _with_quotes(
+        self, job: Job, row: Row, others: list[Offer], links: list[Link], vendors: Names
+    ) -> Job:
+        ordered, pinned = job.status == "ordered", job.decision == "subcontract"
+        offers = job_offers(row, others, ordered, pinned, vendors, self.values)
+        self.sources.append((row, [source for _, source in offers]))
+        for name in ("Ordered on", "Expected back"):
+            if name in row.cells and job.status in ("waiting", "in progress"):
+                message = f"{name} counts only once the job's Status is ordered."
+                self.values.log.warn(row.place(name), message)
+        quotes = tuple(quote for quote, _ in offers)
+        return replace(job, quotes=quotes, after=tuple(dict.fromkeys(links)))
+
+    def _chance(self, cell: Cell | None) -> float:
+        chance = self.values.share(cell)
+        if cell and chance and cell.value in (1, "1") and self.values.counts_in_percent(cell):
+            self.values.log.warn(cell.place, "A Chance of 1 is read as certain, and not as 1%.")
+        return 1.0 if chance is None else chance
+
+    def _links(self, names: dict[Row, str], ids: Ids) -> dict[Row, list[Link]]:
+        rows = (*self.table.rows, *self.beneath)
+        links = {row: read_links(row.get("After"), ids, self.values) for row in rows}
+        links = without_summaries(links, names, self.beneath)
+        gone = {names[row] for row in self.filtered} - {names[row] for row in self.table.rows}
+        for row, own in links.items():
+            if any(link.job in gone for link in own):
+                message = "Links to rows that were filtered out are not used."
+                self.values.log.warn(row.place("After"), message)
+                links[row] = [link for link in own if link.job not in gone]
+        return links
+
+    def _added_up(self, jobs: list[Job]) -> list[Job]:
+        """One job for all the bookings of an id in a shop, named `id/shop` if it has several."""
+        groups = defaultdict(list)
+        for position, job in enumerate(jobs):
+            groups[job.id, job.shop].append(position)
+        shops = Counter(name for name, _ in groups)
+        self.sources = [self.sources[positions[0]] for positions in groups.values()]
+        self.values.log.assume(f"{len(jobs):,} rows are added up to {len(groups):,} jobs.")
+        return [
+            _sum([jobs[p] for p in positions], f"{name}/{shop}" if shops[name] > 1 else name)
+            for (name, shop), positions in groups.items()
+        ]
+
+    def _strip_resource_units(self) -> None:
+        """`Welder[50%]` is the shop Welder; `Welder,Fitter` is two shops, which no job can have."""
+        for row in self.table.rows:
+            cell = row.get("Shop")
+            if cell and re.search("resource|rsrc", key(cell.column.header)):
+                name = re.sub(r" ?\[[^\[\]]*\]", "", label(cell.value))
+                if name != label(cell.value):
+                    message = "A job takes one worker; the units in brackets are not used."
+                    self.values.log.warn(cell.place, message)
+                    row.cells["Shop"] = cell._replace(value=name)
+
+    def _warn_of_system(self) -> None:
+        table, log = self.table, self.values.log
+        if table.system in ("MS Project", "Primavera P6") and (cost := table.column("Cost")):
+            log.warn(
+                table.place,
+                f"Column '{cost.header}' is read as the extra cost of sending a job out. If it is "
+                f'the in-house cost, give --column "{cost.header}=ignore".',
+            )
+        hours, left = table.column("Hours"), table.column("Hours left")
+        if (
+            hours
+            and left
+            and left.values
+            and table.system
+            and is_duration(left) > is_duration(hours)
+        ):
+            message = f"'{left.header}' is read as Hours left: too few if a crew shares the job."
+            log.warn(table.place, message)
+        for row in table.rows:
+            if row.label("Work type").upper() == "EM":
+                message = (
+                    "Emergency work orders (type EM) are read as planned jobs. To count them under "
+                    'Emergencies now instead, leave them out with --where "Work type!=EM".'
+                )
+                log.warn(table.place, message, quoted(row.label("Job")))
+
+
+def job_id(row: Row, values: Values) -> str:
+    """The id; for an operation of an order, `order/operation` as in `4001/0010`."""
+    name, operation = values.name(row.get("Job")), values.name(row.get("Operation"))
+    if name and operation:
+        return f"{name}/{operation.zfill(4) if operation.isdigit() else operation}"
+    return name
+
+
+def _description(row: Row) -> str:
+    """A description never stops a plan, even if its formula failed."""
+    cell = row.get("Description")
+    if cell is None or not isinstance(cell.value, str) or cell.value.startswith("#"):
+        return row.label("Description")
+    return "\n".join(label(line) for line in cell.value.strip().splitlines())
+
+
+def _sum(bookings: list[Job], name: str) -> Job:
+    if len(bookings) == 1:
+        return replace(bookings[0], id=name)
+    live = [job for job in bookings if job.open] or bookings
+    started = any(job.status == "in progress" for job in live)
+    sds = [job.sd for job in live if job.sd is not None]
+    lefts = [job.hours_left for job in live if job.hours_left is not None]
+    return replace(
+        bookings[0],
+        id=name,
+        hours=tidy(sum(job.hours for job in live)),
+        sd=tidy(math.hypot(*sds)) if len(sds) == len(live) else None,
+        three_points=None,
+        status="in progress" if started else live[0].status,
+        hours_done=tidy(sum(job.hours_done for job in live)),
+        hours_left=tidy(sum(lefts)) if len(lefts) == len(live) else None,
+        after=tuple(dict.fromkeys(link for job in bookings for link in job.after)),
+    )

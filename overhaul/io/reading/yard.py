@@ -1,0 +1,204 @@
+"""Overhauls, shops, crews and vendors from their rows and from the flags."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from overhaul.io.reading.log import Log, Place
+from overhaul.io.reading.options import Override
+from overhaul.io.reading.quantities import is_nothing, label, quoted
+from overhaul.io.reading.table import Cell, Row, flag_cell
+from overhaul.io.reading.values import Values
+from overhaul.models.checks import MAX_SHOPS
+from overhaul.models.package import Crew, Overhaul, Shop, Vendor
+
+UNREAD = "\0"
+"""Stands for a name that is missing, once that has been reported."""
+
+
+class Names:
+    """Shops, overhauls or vendors, each spelt as it first was whatever its case elsewhere."""
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self._spellings: dict[str, str] = {}
+        for name in names:
+            self.add(name)
+
+    def add(self, name: str) -> str:
+        return self._spellings.setdefault(name.casefold(), name)
+
+    def spelling(self, name: str) -> str:
+        return self._spellings.get(name.casefold(), name)
+
+    @property
+    def all(self) -> list[str]:
+        return list(self._spellings.values())
+
+
+def overlaid(tables: list[list[Row]], field: str, mentions: list[Cell], log: Log) -> list[Row]:
+    """The file's rows of Shops or Overhauls, with those of the setup workbook laid over them."""
+    if not tables:
+        return []
+    mentioned = {label(cell.value).casefold() for cell in mentions}
+    over, under = tables[0], tables[-1] if len(tables) > 1 else []
+    by_name = {row.label(field).casefold(): row for row in under}
+    rows = list(under)
+    for row in over:
+        name = row.label(field).casefold()
+        alone = len(over) == len(under) == 1 and name not in mentioned
+        if same := (under[0] if alone else by_name.get(name)):
+            same.cells |= {other: cell for other, cell in row.cells.items() if other != field}
+            log.warn(Place(), f"What the setup workbook says of {field}s replaces the file's own.")
+        elif field != "Shop" or "Workers" in row.cells or name in mentioned or not mentioned:
+            rows.append(row)  # `fit` lists every shop of the history, with no workers
+    return rows or over
+
+
+def entries(
+    listed: list[Row], field: str, mentions: list[Cell], overrides: list[Override], log: Log
+) -> list[Row]:
+    """The rows of Shops or Overhauls with the flags laid over them.
+
+    Where none are listed there is a row for each name that the jobs mention, or else just one.
+    """
+    rows = list(listed)
+    known = {row.label(field).casefold() for row in rows}
+    flagged = {name.casefold(): (name, cell) for name, cell in overrides if name}
+    for cell in mentions:
+        name = label(cell.value).casefold()
+        if name not in known and (not listed or name in flagged):
+            known.add(name)
+            rows.append(Row(None, 0, {field: cell}))
+    for folded, (name, cell) in flagged.items():
+        if not mentions and not listed:
+            rows.append(Row(None, 0, {field: cell._replace(value=name)}))
+        elif folded not in known:
+            message = f"There is no {field.lower()} '{name}', so its {cell.name} is not used."
+            log.warn(Place(), message)
+    rows = rows[: MAX_SHOPS + 1] or [Row(None, 0, {})]
+    if len(rows) == 1 and field not in rows[0].cells:
+        rows[0].cells[field] = flag_cell("", field, field)
+    for row in rows:
+        own = row.label(field).casefold()
+        row.cells |= {c.name: c for name, c in overrides if name is None or name.casefold() == own}
+    return rows
+
+
+def required(row: Row, field: str, log: Log, remedy: str = "Fill it in.") -> Cell | None:
+    cell = row.get(field)
+    if cell is None or (
+        is_nothing(cell.value) and field not in ("Job", "Shop", "Overhaul", "Vendor")
+    ):
+        if row.table and field not in row.table.used:
+            place = row.table.columns[0].place(row.table.header_row)
+            log.problem(
+                place, f"No column is headed {field}.", remedy.replace("Fill it in", "Add it")
+            )
+        else:
+            log.problem(row.place(field), f"{field} is missing.", remedy)
+    return cell
+
+
+def read_overhaul(row: Row, names: Names, values: Values, file: str | None) -> Overhaul:
+    log = values.log
+    name = names.add(values.name(required(row, "Overhaul", log)) or UNREAD)
+    if row.table or "Due" in row.cells:
+        required(row, "Due", log, "Fill it in, or give --due.")
+    else:
+        whose = "" if name == "Overhaul" else f" for '{name}'"
+        remedy = (
+            "Give --due, or a sheet Overhauls with Overhaul and Due, here or in a --setup file."
+        )
+        log.problem(Place(file), f"There is no due date{whose}.", remedy, once=remedy)
+    due = values.hours(row.get("Due"), end=True)
+    start = values.hours(row.get("Start"), end=False)
+    origin = values.clock.origin
+    if start is None:
+        start = min(0.0, due or 0.0) if isinstance(origin, datetime) else 0.0 - origin
+    target = values.share(row.get("Target"))
+    if target is None:
+        log.assume("The target is 95%.")
+    return Overhaul(
+        name,
+        start if due is None else due,
+        start,
+        0.95 if target is None else target,
+        _growth(row.get("Growth"), values),
+        _growth(row.get("Growth SD"), values),
+    )
+
+
+def _growth(cell: Cell | None, values: Values) -> float:
+    """`30%`, `30` and `0.3` are one growth, but `1.3` could be that too, or 1.3%, or 130%."""
+    if cell is None:
+        return 0.0
+    growth = values.share(cell, percent_above=0.999_999) or 0.0
+    doubtful = 0.01 <= growth < 0.02 and values.share(cell, percent_above=2) != growth
+    if doubtful and "%" not in cell.column.header:
+        message = f"{cell.name} is {quoted(cell.value)}, which is ambiguous."
+        values.log.problem(cell.place, message, "Write it with a percent sign, such as 30%.")
+    return growth
+
+
+def read_shop(row: Row, names: Names, values: Values, file: str | None) -> Shop:
+    log = values.log
+    name = names.add(values.name(required(row, "Shop", log)) or UNREAD)
+    if row.table or "Workers" in row.cells:
+        required(row, "Workers", log, "Fill it in, or give --workers.")
+    else:
+        whose = "" if name == "Shop" else f" in shop '{name}'"
+        remedy = (
+            "Give --workers, or a sheet Shops with Shop and Workers, here or in a --setup file."
+        )
+        log.problem(Place(file), f"Nothing says how many workers there are{whose}.", remedy)
+    workers = values.count(row.get("Workers"))
+    rate = values.rate(row.get("Emergencies")) or 0.0
+    now = values.count(row.get("Emergencies now")) or 0
+    if rate > 0 or now > 0:
+        remedy = (
+            "Give the mean hours that an emergency takes: Emergency hours, or --emergency-hours."
+        )
+        if row.table and "Emergency hours" in row.table.used or "Emergency hours" in row.cells:
+            required(row, "Emergency hours", log, remedy)
+        else:
+            place = row.place("Emergencies" if rate else "Emergencies now")
+            log.problem(place, f"Shop '{name}' has emergencies, but no Emergency hours.", remedy)
+    hours = values.work(row.get("Emergency hours")) or 0.0
+    if "Emergencies" not in row.cells:
+        log.assume("A shop with no emergency rate has no emergencies.")
+        if hours:
+            log.warn(row.place("Emergency hours"), "With no rate, no new emergencies are expected.")
+    unit = cell.column.unit if (cell := row.get("Emergency hours")) else None
+    sd_cell = row.get("Emergency SD")
+    sd = values.work(sd_cell, None if sd_cell and sd_cell.column.unit else unit)
+    if workers is None:
+        workers, rate = 1, min(rate, 0.0)
+    return Shop(name, workers, rate, hours, sd, now)
+
+
+def chosen(row: Row, field: str, names: Names, values: Values, default: str | None = None) -> str:
+    """The shop or overhaul that a row names; it may name none where there is only one."""
+    if name := values.name(row.get(field)):
+        return names.spelling(name)
+    known = names.all
+    if default or len(known) == 1:
+        return default or known[0]
+    remedy = f"Fill it in: there are {len(known)} {field.lower()}s."
+    if field == "Shop" and row.table and row.table.layout.role == "Jobs":
+        remedy += ' Or name one for all such jobs with --set "Default shop=NAME".'
+    required(row, field, values.log, remedy)
+    return known[0]
+
+
+def read_crew(row: Row, shops: Names, values: Values) -> Crew:
+    shop = chosen(row, "Shop", shops, values)
+    start = values.hours(required(row, "From", values.log), end=False)
+    end = values.hours(required(row, "To", values.log), end=True)
+    workers = values.count(required(row, "Workers", values.log))
+    if start is None or end is None or workers is None:
+        return Crew(shop, 0.0, 0.0, 0)
+    return Crew(shop, start, end, workers, values.money(row.get("Cost")))
+
+
+def read_vendor(row: Row, names: Names, values: Values) -> Vendor:
+    name = names.add(values.name(required(row, "Vendor", values.log)) or UNREAD)
+    return Vendor(name, values.work(row.get("Max hours")))

@@ -1,0 +1,191 @@
+"""A workbook to fill in, which explains itself and can be planned as it stands."""
+
+from datetime import date
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Font
+from openpyxl.utils import quote_sheetname
+
+from overhaul.io.files import PathLike
+from overhaul.io.input_sheets import add_sheet, column_cells, offer_choices
+from overhaul.io.inputs import empty_workbook, save_for_editing
+from overhaul.io.reading.grid import Shown
+
+_SAME_KIND = "A date, or working hours if all other times are."
+_LEAD = "From order to return, in calendar days. You can also type 3 wks, 10 working days or 40 h."
+_LEAD_SD = "How much the lead time varies (standard deviation). Blank means that it is fixed."
+_COST = "What sending the job out costs beyond doing it yourself."
+
+_COLUMNS = {
+    "Overhauls": {
+        "Overhaul": "Required. The ship, aircraft or plant. Several can share the shops.",
+        "Start": f"The first day of work. {_SAME_KIND}",
+        "Due": f"Required. All work must be back by the end of this day. {_SAME_KIND}",
+        "Target": "The chance of finishing in time that the plan must reach. Blank means 95%.",
+        "Growth": "How much hours usually grow by findings and low estimates. Blank means 0%.",
+        "Growth SD": "How much that growth differs from one overhaul to the next.",
+    },
+    "Shops": {
+        "Shop": "Required. A group of workers who can take each other's jobs.",
+        "Workers": "Required. How many jobs the shop can work on at once.",
+        "Emergencies per week": "Unplanned jobs that interrupt the work. You can change 'week' in "
+        "this header to hour, day or month. Blank means none.",
+        "Emergency hours": "The mean hours of work in one emergency.",
+        "Emergency SD": "How much those hours vary. Blank means as much as the mean itself.",
+        "Emergencies now": "Emergencies that are open on the status date.",
+    },
+    "Jobs": {
+        "Job": "Required. An id that no other job has.",
+        "Description": "Any text. It is shown in the plan.",
+        "Overhaul": "Needed where there are several.",
+        "Shop": "Needed where there are several.",
+        "Hours": "Required, unless Min, Likely and Max are given. The mean hours for one worker.",
+        "SD": "How much the hours vary (standard deviation). Blank takes Default spread.",
+        "Min": "The fewest hours. Give Min, Likely and Max in place of Hours and SD.",
+        "Likely": "The most likely hours.",
+        "Max": "The most hours.",
+        "Cost": f"{_COST} A job with no cost and no quote stays in-house.",
+        "Lead time (days)": _LEAD,
+        "Lead time SD (days)": _LEAD_SD,
+        "Vendor": "Who quoted this cost. For an ordered job, who has the order.",
+        "Decision": "keep or subcontract fixes the choice. Blank leaves it to the planner.",
+        "Status": "Blank means waiting. An order counts only once this says ordered.",
+        "Hours done": "Hours worked so far on a job in progress.",
+        "Hours left": "Your estimate of what remains. Blank works it out from Hours done.",
+        "Ordered on": "When an ordered job was ordered.",
+        "Expected back": "When an ordered job will return.",
+        "After": "Jobs that must finish first: A; B. Add a wait as in A+2d.",
+        "Chance": "The chance that the job is needed at all. Blank means 100%.",
+    },
+    "Quotes": {
+        "Job": "Required. The id on the Jobs sheet. A job may have several quotes.",
+        "Vendor": "Required. Who made the offer.",
+        "Cost": f"Required. {_COST}",
+        "Lead time (days)": f"Required. {_LEAD}",
+        "Lead time SD (days)": _LEAD_SD,
+    },
+    "Vendors": {
+        "Vendor": "Required. The name as it is in the quotes.",
+        "Max hours": "The most job hours that the vendor can take. Blank means no limit.",
+    },
+    "Crews": {
+        "Shop": "Needed where there are several.",
+        "From": f"Required. The first day. {_SAME_KIND}",
+        "To": f"Required. The last day. {_SAME_KIND}",
+        "Workers": "Required. The whole crew in this period. 0 is a shutdown.",
+        "Cost": "The price of hired hands for the period. With a cost, the planner may take the "
+        "offer or leave it.",
+    },
+}
+
+_INTRODUCTION = (
+    ("Overhaul planner", None),
+    (
+        "How to use it",
+        "Replace the example rows with your own, save, and run:  overhaul plan FILE.xlsx",
+    ),
+    ("To be sure", "overhaul check FILE.xlsx  shows how the file was understood."),
+    (
+        "Help",
+        "Point at a header to see what its column means. Columns that you do not need can go.",
+    ),
+    ("Overhauls", "What is due when, and how sure you need to be."),
+    ("Shops", "Your workers, and the emergencies that take them away from planned work."),
+    ("Jobs", "One row for each job: its hours, and what it would cost to send it out."),
+    ("Quotes", "Optional. More offers for a job, such as a cheap slow one and a dear fast one."),
+    ("Vendors", "Optional. How much each vendor can take."),
+    ("Crews", "Optional. Leave, courses, a shutdown, or hands that you could hire."),
+    ("Settings", "Optional. The working calendar and the other defaults."),
+    (
+        "As work goes on",
+        "Keep Status, Hours done, Expected back and the setting Status date up to date, and run:  "
+        "overhaul review FILE.xlsx",
+    ),
+)
+
+_SETTINGS = (
+    ("Status date", None, "The day up to which progress is recorded. Blank means Start."),
+    ("Review every", "1 week", "How often to look at the plan again, besides before each order."),
+    ("Hours per day", 8, "Working hours in a working day."),
+    ("Working days", "Mon-Fri", "A span such as Sun-Thu, or a list such as Mon, Tue, Thu."),
+    ("Holidays", None, "A country (US, DE-BY), dates or spans: GB; 2027-12-24 to 2027-12-31."),
+    (
+        "Default spread",
+        Shown(0.5, "50%"),
+        "The SD of a job that has none, as a share of its hours.",
+    ),
+    ("Sequence", "longest first", "The order in which a shop starts its jobs."),
+    ("Interruption", "random", "Which job gives way to an emergency."),
+    ("Currency", None, "Shown beside costs, such as EUR or $."),
+    ("Date order", None, "Needed only for dates typed as text, such as 03/04/2027."),
+)
+
+
+def write_template(path: PathLike) -> None:
+    """Write the template, but never over a file that the user has saved."""
+    workbook = empty_workbook()
+    _add_introduction(workbook)
+    for name, records in _examples().items():
+        headers = list(_COLUMNS[name])
+        rows = ([record.get(header) for header in headers] for record in records)
+        add_sheet(workbook, name, headers, rows, _COLUMNS[name])
+    add_sheet(workbook, "Settings", ["Setting", "Value", "What it means"], _SETTINGS)
+    for name, header in (
+        ("Jobs", "Overhaul"),
+        ("Jobs", "Shop"),
+        ("Crews", "Shop"),
+        ("Quotes", "Job"),
+    ):
+        cells = column_cells(list(_COLUMNS[name]).index(header) + 1)
+        offer_choices(workbook[name], cells, f"{quote_sheetname(header + 's')}!$A$2:$A$2000")
+    save_for_editing(workbook, path, "template")
+
+
+def _examples() -> dict[str, list[dict[str, Any]]]:
+    def offer(cost: int, days: int, vendor: str | None = None) -> dict[str, Any]:
+        return {"Cost": cost, "Lead time (days)": days, "Vendor": vendor}
+
+    def job(name: str, text: str, shop: str, **more: Any) -> dict[str, Any]:
+        return {"Job": name, "Description": text, "Overhaul": "Example tug", "Shop": shop, **more}
+
+    def shop(name: str, workers: int, rate: float, hours: int) -> dict[str, Any]:
+        return dict(zip(_COLUMNS["Shops"], (name, workers, rate, hours), strict=False))
+
+    dates = {"Start": date(2027, 3, 1), "Due": date(2027, 4, 9)}
+    return {
+        "Overhauls": [{"Overhaul": "Example tug", **dates, "Target": 0.95}],
+        "Shops": [shop("Hull", 2, 1, 8), shop("Engines", 1, 0.5, 10)],
+        "Jobs": [
+            job("H-1", "Renew deck plating", "Hull", Hours=120, SD=30, **offer(9000, 21, "Acme")),
+            job("H-2", "Repair rudder", "Hull", Min=40, Likely=60, Max=110, **offer(5200, 14)),
+            job("H-3", "Blast ballast tanks", "Hull", Hours=90, SD=20, **offer(4100, 10, "Acme")),
+            job("H-4", "Coat ballast tanks", "Hull", Hours=40, SD=8, After="H-3"),
+            job("H-5", "Renew frames if wasted", "Hull", Hours=50, SD=15, Chance=0.3),
+            job("E-1", "Overhaul main engine", "Engines", Hours=110, SD=20, Decision="keep"),
+            job("E-2", "Rebuild fire pump", "Engines", Hours=45, SD=12, **offer(3000, 28, "Acme")),
+            job("E-3", "Service generator", "Engines", Hours=35, SD=10, **offer(2600, 14)),
+        ],
+        "Quotes": [{"Job": "E-2", **offer(3900, 10, "Express"), "Lead time SD (days)": 2}],
+        "Vendors": [{"Vendor": "Acme", "Max hours": 200}],
+        "Crews": [
+            {"Shop": "Hull", "From": date(2027, 3, 22), "To": date(2027, 3, 26), "Workers": 1}
+        ],
+    }
+
+
+def _add_introduction(workbook: Workbook) -> None:
+    sheet = workbook.create_sheet("Read me")
+    for row in _INTRODUCTION:
+        sheet.append(row)
+    for topic, text in sheet.iter_rows():
+        topic.font = Font(bold=True, size=16 if topic.row == 1 else 11)
+        topic.alignment = Alignment(vertical="top")
+        text.alignment = Alignment(vertical="top", wrap_text=True)
+        sheet.row_dimensions[topic.row].height = (
+            34 if topic.row in (1, 4, len(_INTRODUCTION)) else 20
+        )
+    sheet.column_dimensions["A"].width = 18
+    sheet.column_dimensions["B"].width = 95
+    sheet.sheet_view.showGridLines = False
+    sheet.page_setup.orientation = "landscape"
