@@ -7,7 +7,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import Annotated, NoReturn
+from typing import NoReturn
 
 import typer
 
@@ -25,27 +25,16 @@ COMMANDS = {
     "Follow": (reviewing.review, reviewing.schedule, reviewing.watch, planning.replay),
 }
 
-app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["--help", "-h"]})
+app = typer.Typer(
+    help="Which jobs of an overhaul to subcontract, and when, to finish in time at the least cost.",
+    epilog="Exit status: 0 done, 2 bad input or usage, 3 target out of reach. See also --version.",
+    add_completion=False,
+    no_args_is_help=True,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
 for panel, commands in COMMANDS.items():
     for command in commands:
         app.command(rich_help_panel=panel)(spread(command))
-
-
-@app.callback(invoke_without_command=True)
-def _overhaul(
-    context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
-) -> None:
-    """Which jobs of an overhaul to subcontract, and when, to finish in time at the least cost.
-
-    Exit status: 0 done, 2 bad input or usage, 3 target out of reach.
-    """
-    if version:
-        session.say(f"overhaul {__version__}")
-        raise typer.Exit
-    if context.invoked_subcommand is None:
-        session.say(context.get_help())
-        raise typer.Exit(session.BAD_INPUT)
 
 
 def main(words: Sequence[str] | None = None) -> NoReturn:
@@ -56,6 +45,9 @@ def main(words: Sequence[str] | None = None) -> NoReturn:
 
 
 def _run(words: list[str]) -> int:
+    if words == ["--version"]:  # as an option, it would make --help load Typer's validators
+        session.say(f"overhaul {__version__}")
+        return 0
     as_json = "--json" in words
     try:
         # Left to itself, Typer prints usage errors for people and exits.

@@ -32,17 +32,7 @@ def chances(package, runs, sent=None, hired=(), seed=0):
 def orders_of(plan):
     """What a plan sends out, in the form that `finish_times` takes."""
     jobs = {job.id: job for job in plan.package.jobs}
-    return {
-        order.job: (
-            next(
-                quote
-                for quote in jobs[order.job].quotes
-                if (quote.vendor, quote.cost) == (order.vendor, order.cost)
-            ),
-            order.order_by,
-        )
-        for order in plan.orders
-    }
+    return {o.job: (jobs[o.job].quotes[o.quote], o.order_by) for o in plan.orders}
 
 
 def gamma(rng, mean, sd):
