@@ -198,8 +198,9 @@ class Advice:
 class ReviewRecord:
     """What one review concluded. Times are moments, so they outlast a change of status date.
 
-    `cost` is still to be ordered and `committed` was ordered already. `risk_spent` is the part of
-    each overhaul's allowance for lateness that this and earlier reviews have used up for good.
+    `cost` is still to be ordered and `committed`, the sum of `placed`, was ordered already.
+    `risk_spent` is the part of each overhaul's allowance for lateness that is used up for good,
+    and `risk_ahead` what will be added to that by the next review.
     """
 
     as_of: Moment
@@ -212,6 +213,8 @@ class ReviewRecord:
     advice: tuple[Advice, ...]
     next_review: Moment | None
     risk_spent: dict[str, float] = field(default_factory=dict)
+    risk_ahead: dict[str, float] = field(default_factory=dict)
+    placed: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

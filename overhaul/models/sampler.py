@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from dataclasses import dataclass
 from typing import Self
 
@@ -63,6 +64,12 @@ class Sampler:
 
     def __exit__(self, *_: object) -> None:
         self._pool.shutdown(cancel_futures=True)
+
+    def branch(self, *names: object) -> "Sampler":
+        """A silent sampler on the same threads, with other random numbers."""
+        other = copy(self)
+        other.seed, other._progress = key(self.seed, *names), None
+        return other
 
     def report(self, step: str, done: float | None = None) -> None:
         if self._progress:

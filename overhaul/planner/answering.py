@@ -7,6 +7,7 @@ import numpy as np
 
 from overhaul.models.detail import Detail, detail
 from overhaul.models.forecast import Forecast, Forecaster
+from overhaul.models.hours import Floats
 from overhaul.models.methods import Paper
 from overhaul.models.results import Curve, Finish, Order, Outlook, Plan, ShopOutlook
 from overhaul.models.selection import Selection
@@ -21,12 +22,12 @@ _POINTS = 61
 _NOTHING = Selection()
 
 
-def answer(forecaster: Forecaster, market: Market, solution: Solution) -> Plan:
-    """The plan, with the status `met` or `missed`."""
+def answer(forecaster: Forecaster, market: Market, solution: Solution, aims: Floats) -> Plan:
+    """The plan, with the status `met` or `missed`. Orders wait as long as `aims` allow."""
     model, sampler, package = market.model, forecaster.sampler, market.model.package
     sampler.report("Working out the details")
     targets = np.array([overhaul.target for overhaul in package.overhauls])
-    selection, after = time_uncertain(market, solution.selection, solution.forecast, targets)
+    selection, after = time_uncertain(market, solution.selection, solution.forecast, aims)
     before = after
     if selection.quotes or selection.hires:
         error = {"error": 0.008} if solution.stopped else {}

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -94,6 +95,28 @@ class Market:
     def select(self, offers: dict[str, Offer], hires: frozenset[int] = frozenset()) -> Selection:
         quotes = {name: offer.quote for name, offer in offers.items()}
         return Selection(quotes, {name: offer.time for name, offer in offers.items()}, hires)
+
+    def at(self, later: float) -> "Market":
+        """The same market at a later time, without the offers that will have expired."""
+        market = copy(self)
+        market.now = later
+        lasting = {
+            n: [o for o in found if o.expires >= later - INSTANT]
+            for n, found in self.offers.items()
+        }
+        market.offers = {name: offers for name, offers in lasting.items() if offers}
+        market.pinned = self.pinned & market.offers.keys()
+        crews = self.model.package.crews
+        market.hires = {i: cost for i, cost in self.hires.items() if crews[i].start >= later}
+        return market
+
+    def standing(self, quotes: Mapping[str, int]) -> Selection:
+        """The pinned jobs and these earlier choices, as far as they can still be had."""
+        offers = self.fill([], lambda offer: offer.cost)
+        for name in (name for name in quotes if name in self.offers):
+            same = (offer for offer in self.offers[name] if offer.quote == quotes[name])
+            offers[name] = next(same, self.offers[name][0])
+        return self.select(offers)
 
     def least(self) -> Selection | None:
         """The pinned jobs alone at their cheapest offers; None if a vendor has no room for that."""

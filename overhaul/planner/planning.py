@@ -67,7 +67,7 @@ def evaluate(
         if not passes(forecast, targets, _CLEAR) and passes(forecast, targets, -1.0):
             forecast = forecaster.estimate(selection, "stated", _CLOSE_CALL)
         met = passes(forecast, targets, _CLEAR)
-        result = answer(forecaster, market, Solution(selection, forecast, "stated", met))
+        result = answer(forecaster, market, Solution(selection, forecast, "stated", met), targets)
     if not met and passes(forecast, targets, 0.0):
         doubt = "The chance is too close to the target to promise it, so it counts as missed."
         return replace(result, warnings=(*result.warnings, doubt))
@@ -96,17 +96,22 @@ def plan(
     deadline = None if time_limit is None else time.monotonic() + time_limit
     package = package.with_target(target)
     market = Market(Model(package), 0.0)
-    with Sampler(seed, threads, progress, cancel) as sampler:
+    with Sampler(seed, threads, progress) as sampler:
         forecaster = Forecaster(market.model, sampler, method)
-        search = Solver(forecaster, market, FULL, solver, deadline)
+        search = Solver(forecaster, market, FULL, solver, deadline, cancel)
         return conclude(forecaster, market, search.solve(targets_of(package), budget), budget)
 
 
 def conclude(
-    forecaster: Forecaster, market: Market, solution: Solution, budget: float | None = None
+    forecaster: Forecaster,
+    market: Market,
+    solution: Solution,
+    budget: float | None = None,
+    aims: Floats | None = None,
 ) -> Plan:
     """The plan of a search: with what it saves, or with why it falls short."""
-    result = replace(answer(forecaster, market, solution), budget=budget)
+    aims = targets_of(market.model.package) if aims is None else aims
+    result = replace(answer(forecaster, market, solution, aims), budget=budget)
     if not solution.met:
         reasons = shortfalls(forecaster, market, solution, result)
         return replace(result, status="unreachable", shortfalls=reasons)
@@ -116,5 +121,5 @@ def conclude(
         or result.cost == market.cost(market.least() or Selection())
     ):
         return result
-    rules = rules_of_thumb(forecaster, market, targets_of(result.package))
+    rules = rules_of_thumb(forecaster, market, aims)
     return replace(result, rules_of_thumb=rules)

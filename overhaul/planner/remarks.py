@@ -70,4 +70,12 @@ def warnings(market: Market) -> list[str]:
         "More hours are done than the estimate allows, so the default spread was used for what is "
         "left: {}. Fill in Hours left.": [job.id for job in jobs if overran(job, spread)],
     }
+    cases[
+        "Hired hands on offer whose period has begun are not counted: {}. If they were hired, "
+        "clear the Cost in Crews."
+    ] = [
+        c.shop
+        for i, c in enumerate(model.package.crews)
+        if c.cost is not None and i not in market.hires and c.end > market.now
+    ]
     return [text.format(listing(names)) for text, names in cases.items() if names]

@@ -53,11 +53,11 @@ def time_linked(
 
 
 def time_uncertain(
-    market: Market, selection: Selection, forecast: Forecast, targets: Floats
+    market: Market, selection: Selection, forecast: Forecast, targets: Floats, z: float = SURE
 ) -> tuple[Selection, Forecast]:
     """Share what risk is left among the unlinked orders with uncertain lead times."""
     model, clock = market.model, market.model.package.clock
-    spare = risk_of(targets) - risk_of(forecast.bound(-SURE)) - _RESERVE
+    spare = risk_of(targets) - risk_of(forecast.bound(-z)) - _RESERVE
     uncertain = [
         part
         for part in forecast.parts

@@ -13,7 +13,8 @@ from overhaul.planner.search.pool import SCREENED, Pool
 from overhaul.planner.search.proposing import Proposal, Proposer
 
 HOPE = -3.0  # standard errors in a candidate's favour, until its estimate is final
-_MOST_ROUNDS = 200
+_MOST_ROUNDS = 400
+_ROUND = 10_000  # runs that rivals may have had between them, to be promoted together
 _NEIGHBOURS = 4000
 
 
@@ -25,16 +26,19 @@ def race(proposer: Proposer, goal: Goal, error: float, events: float) -> bool:
         best = proposer.propose(goal, HOPE, quick=True)
         if best is None or sum(pool.spent for pool in pools) > allowed:
             return False
-        busy = False
-        for pool, row, bounds in zip(pools, best.rows, _bounds(pools, goal, best), strict=True):
+        most = goal.budget if goal.budget is not None else best.cost if best.fits else np.inf
+        eased, busy = goal.scaled(_room(goal, best)), False
+        for pool, row, bounds in zip(pools, best.rows, _bounds(pools, eased), strict=True):
             rivals = np.flatnonzero(np.isfinite(bounds) & ~pool.final)
             rivals = rivals[np.argsort(bounds[rivals], kind="stable")]
-            new, old = rivals[~pool.screened[rivals]][:batch], rivals[pool.screened[rivals]][:4]
-            _screen(pool, new, goal.scaled(_room(goal, best)), error)
+            new = rivals[~pool.screened[rivals] & (bounds[rivals] <= most + 1e-9)][:batch]
             busy |= len(new) > 0 or not pool.final[row]
-            if len(new) < batch and not pool.final[row]:
-                for rival in np.union1d(old[pool.runs[old] <= pool.runs[row]], [row]):
-                    pool.measure(np.array([rival]), int(3 * pool.runs[rival]), error)
+            if len(new) == batch:
+                _screen(pool, new, eased, error)
+            elif len(new) or not pool.final[row]:
+                # The next cheapest will be wanted if these fail, and small samples are cheap.
+                _screen(pool, rivals[~pool.screened[rivals]][: len(new) + 32], eased, error)
+                _promote(pool, row, rivals, error)
         if not busy:
             return True
         batch = min(2 * batch, 8192)
@@ -92,14 +96,19 @@ def _room(goal: Goal, best: Proposal) -> Floats:
     return np.maximum(shares, 1.0)
 
 
-def _bounds(pools: Sequence[Pool], goal: Goal, best: Proposal) -> list[Floats]:
-    """The least that a plan with each candidate can cost; infinite where it cannot beat `best`."""
-    eased = goal.scaled(_room(goal, best))
-    loads = [eased.load(pool.risks(HOPE)) for pool in pools]
+def _bounds(pools: Sequence[Pool], goal: Goal) -> list[Floats]:
+    """The least that a plan with each candidate can cost; infinite if none is within the limits."""
+    loads = [goal.load(pool.risks(HOPE)) for pool in pools]
     rests = fronts.rests([Front.of(p.costs, x) for p, x in zip(pools, loads, strict=True)], 1.0)
-    most = goal.budget if goal.budget is not None else best.cost if best.fits else np.inf
-    totals = [p.costs + r.cost_at(1 - x) for p, x, r in zip(pools, loads, rests, strict=True)]
-    return [np.where(total <= most + 1e-9, total, np.inf) for total in totals]
+    return [p.costs + r.cost_at(1 - x) for p, x, r in zip(pools, loads, rests, strict=True)]
+
+
+def _promote(pool: Pool, row: int, rivals: Array, error: float) -> None:
+    """More runs for this candidate, and for the next rivals that have had no more than it."""
+    if not pool.final[row]:
+        runs = int(pool.runs[row])
+        level = rivals[(pool.runs[rivals] == runs) & (rivals != row)][: _ROUND // runs]
+        pool.measure(np.append(level, row), 3 * runs, error)
 
 
 def _screen(pool: Pool, rows: Array, goal: Goal, error: float) -> None:

@@ -1,6 +1,7 @@
 """Propose by integer program, check by simulation, correct."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -45,9 +46,10 @@ class Solver:
         effort: Effort,
         solver: Any = None,
         deadline: float | None = None,
+        cancel: Callable[[], bool] | None = None,
     ) -> None:
         self._forecaster, self._market, self._effort = forecaster, market, effort
-        self._solver, self._deadline = solver, deadline
+        self._solver, self._deadline, self._cancel = solver, deadline, cancel
         self._checks = 0
         self._accepted: Solution | None = None
         self._search: Search | None = None
@@ -57,7 +59,11 @@ class Solver:
         self, targets: Floats, budget: float | None = None, known: Selection | None = None
     ) -> Solution:
         """The cheapest selection that reaches the targets, or the safest within the budget."""
-        sampler, asked = self._forecaster.sampler, self._forecaster.sampler.cancel
+        sampler, asked, before = (
+            self._forecaster.sampler,
+            self._cancel,
+            self._forecaster.sampler.cancel,
+        )
         self._known = [] if known is None else [known]
         sampler.cancel = lambda: bool(asked and asked()) or self._seconds_left() == 0
         try:
@@ -67,7 +73,7 @@ class Solver:
             sampler.cancel, self._deadline, self._hurried = None, None, True
             return replace(self._so_far(targets, budget), stopped=why, proven=False)
         finally:
-            sampler.cancel = None  # there is a plan now, and it is worth finishing
+            sampler.cancel = before
 
     def draft(self, targets: Floats, known: Selection) -> Selection:
         """A selection from the search alone, unchecked: for reviews inside a replay."""

@@ -1,0 +1,156 @@
+"""What it takes to defend a plan: cost against chance, how fragile it is, and what else would do."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from overhaul.models.errors import Cancelled, InputError
+from overhaul.models.forecast import Forecaster
+from overhaul.models.model import Model
+from overhaul.models.package import Job, Package, Quote, Shop
+from overhaul.models.results import Analysis, Plan, Progress, Scenario
+from overhaul.models.sampler import Sampler
+from overhaul.models.selection import Selection
+from overhaul.models.wording import target_percent
+from overhaul.planner.market import Market
+from overhaul.planner.planning import Cancel, OnProgress, targets_of
+from overhaul.planner.search.goal import ROUGH
+from overhaul.planner.search.solving import Solver
+
+_CHANCES = (0.8, 0.9, 0.95, 0.99)
+_SHOPS = 5  # for which one more worker is tried
+_ERROR = 0.003
+
+
+def analyse(
+    plan: Plan,
+    *,
+    solver: Any = None,
+    threads: int | None = None,
+    progress: OnProgress = None,
+    cancel: Cancel = None,
+) -> Plan:
+    """The plan with its `analysis`. Each variation is searched more briefly than the plan was.
+
+    Once `cancel()` is true, what has been worked out so far is returned.
+    """
+    with Sampler(plan.seed, threads, cancel=cancel) as sampler:
+        analyst, found = _Analyst(plan, sampler, solver, cancel), Analysis()
+        steps = list(analyst.steps())
+        try:
+            for done, (table, label, work) in enumerate(steps):
+                if progress:
+                    progress(Progress(f"What if: {label}", done / len(steps)))
+                found = replace(found, **{table: (*getattr(found, table), work())})
+        except Cancelled:
+            plan = replace(plan, warnings=(*plan.warnings, "The analysis was cancelled part way."))
+    return replace(plan, analysis=found)
+
+
+class _Analyst:
+    def __init__(self, plan: Plan, sampler: Sampler, solver: Any, cancel: Cancel) -> None:
+        self._plan, self._sampler, self._solver, self._cancel = plan, sampler, solver, cancel
+        self._method = "paper" if plan.method == "paper" else "auto"
+        hires = frozenset(plan.package.crews.index(crew) for crew in plan.hires)
+        quotes, times = ({o.job: getattr(o, f) for o in plan.orders} for f in ("quote", "order_by"))
+        self._selection = Selection(quotes, times, hires)
+
+    def steps(self) -> Iterator[tuple[str, str, Callable[[], Any]]]:
+        plan, package = self._plan, self._plan.package
+        tightest = min(plan.shops, key=lambda s: (s.probability, -s.load), default=None)
+        worse: dict[str, Callable[[], Package]] = {
+            "All estimates are 10% low": lambda: _grown(package, 1.1),
+            "Emergencies are 25% more frequent": lambda: _busier(package, 1.25),
+            "Vendors are a week late": lambda: _delayed(package),
+        }
+        if tightest is not None:
+            worse[f"{tightest.shop} loses a worker"] = lambda: _staffed(package, tightest.shop, -1)
+        for label, vary in worse.items():
+            yield "fragility", label, lambda label=label, vary=vary: self._same_orders(label, vary)  # type: ignore[misc]
+        own = {overhaul.target for overhaul in package.overhauls}
+        for chance in sorted({*_CHANCES, *own}):
+            label = target_percent(chance)
+            yield (
+                "tradeoff",
+                label,
+                lambda c=chance, label=label: (c, self._anew(label, package.with_target(c))),
+            )  # type: ignore[misc]
+        if plan.cost == 0 and plan.status == "met":
+            return
+        needy = sorted(plan.shops, key=lambda s: (-s.hours_out, s.probability_before))
+        better = {
+            f"One more worker in {shop}": _staffed(package, shop, 1)
+            for shop in list(dict.fromkeys(s.shop for s in needy if s.probability_before < 0.999))[
+                :_SHOPS
+            ]
+        }
+        for label, other in {**better, "Due a week later": _extended(package)}.items():
+            yield "alternatives", label, lambda label=label, other=other: self._anew(label, other)  # type: ignore[misc]
+
+    def _same_orders(self, label: str, vary: Callable[[], Package]) -> Scenario:
+        try:
+            model = Model(vary())
+        except InputError:  # no worker is left, or emergencies alone fill the shop
+            return Scenario(label, self._plan.cost, (0.0,) * len(self._plan.overhauls))
+        forecaster = Forecaster(model, self._sampler, "auto", self._plan.now)
+        chances = forecaster.estimate(self._selection, "stated", _ERROR).chances
+        return Scenario(label, self._plan.cost, tuple(chances.tolist()))
+
+    def _anew(self, label: str, package: Package) -> Scenario:
+        plan = self._plan
+        if package == plan.package and plan.rules_of_thumb:
+            return Scenario(label, plan.cost, tuple(o.probability for o in plan.overhauls))
+        market = Market(Model(package), plan.now)
+        forecaster = Forecaster(market.model, self._sampler, self._method, plan.now)
+        search = Solver(forecaster, market, ROUGH, self._solver, cancel=self._cancel)
+        solution = search.solve(targets_of(package), known=market.standing(self._selection.quotes))
+        if solution.stopped:
+            raise Cancelled
+        cost = market.cost(solution.selection) if solution.met else None
+        return Scenario(label, cost, tuple(np.asarray(solution.forecast.chances).tolist()))
+
+
+def _grown(package: Package, factor: float) -> Package:
+    overhauls = (
+        replace(o, growth=(1 + o.growth) * factor - 1, growth_sd=o.growth_sd * factor)
+        for o in package.overhauls
+    )
+    return package.replace(overhauls=tuple(overhauls))
+
+
+def _busier(package: Package, factor: float) -> Package:
+    shops = (replace(shop, emergency_rate=shop.emergency_rate * factor) for shop in package.shops)
+    return package.replace(shops=tuple(shops))
+
+
+def _staffed(package: Package, name: str, more: int) -> Package:
+    def staffed(shop: Shop) -> Shop:
+        return replace(shop, workers=shop.workers + more) if shop.name == name else shop
+
+    crews = (
+        replace(crew, workers=max(crew.workers + more, 0))
+        if crew.shop == name and crew.workers
+        else crew
+        for crew in package.crews
+    )
+    return package.replace(shops=tuple(map(staffed, package.shops)), crews=tuple(crews))
+
+
+def _delayed(package: Package) -> Package:
+    week = package.clock.week
+
+    def slower(quote: Quote) -> Quote:
+        return replace(quote, lead_time=quote.lead_time + (168 if quote.elapsed else week))
+
+    def delayed(job: Job) -> Job:
+        back = None if job.expected_back is None else job.expected_back + week
+        return replace(job, quotes=tuple(map(slower, job.quotes)), expected_back=back)
+
+    return package.replace(jobs=tuple(map(delayed, package.jobs)))
+
+
+def _extended(package: Package) -> Package:
+    overhauls = (replace(o, due=package.clock.after(o.due, 168)) for o in package.overhauls)
+    return package.replace(overhauls=tuple(overhauls))

@@ -1,0 +1,95 @@
+"""How high a review aims, so that the overhaul as a whole keeps its promise.
+
+Planning to the target at every review would not do. Early on, part of the allowance for lateness
+goes to things that no later order can mend, such as a long job that has started. If those turn out
+well and a later review spends the whole allowance again, it has been spent twice.
+
+So reviews keep an account. The *floor* is the chance of being late even if all that can go out
+does. Each review adds to `spent` by how much the floor is expected to rise until the next, as jobs
+start and options expire. A review buys no more than the target asks, but it gives up orders only
+while the chance stays above target + spent - floor.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from overhaul.models.clock import INSTANT
+from overhaul.models.forecast import Forecaster
+from overhaul.models.hours import Floats
+from overhaul.models.kernel.layout import IN_HOUSE
+from overhaul.models.parts import worst
+from overhaul.models.selection import Selection
+from overhaul.planner.market import Market
+from overhaul.planner.search.checking import margins
+
+_STREAM = "policy"
+_TRIFLE = 0.04  # of the allowance: less than this is noise
+_KEPT_BACK = 0.85  # of the allowance, at most
+
+
+@dataclass(frozen=True)
+class Account:
+    """By overhaul: the allowance spent so far, and what will be by the next review."""
+
+    spent: Floats
+    ahead: Floats
+
+
+class Policy:
+    def __init__(self, forecaster: Forecaster, market: Market, runs: int) -> None:
+        self._forecaster, self._market, self._runs = forecaster, market, runs
+        self._targets = np.array([overhaul.target for overhaul in market.model.package.overhauls])
+        self._floor: Floats | None = None
+
+    def aims(self, standing: Selection, spent: Floats | None) -> Floats:
+        """The chances to plan for, given the orders advised last time."""
+        targets, allowance = self._targets, 1 - self._targets
+        if spent is None or not standing.quotes or (spent <= _TRIFLE * allowance).all():
+            return targets
+        held_back = np.minimum(spent - self.floor(), _KEPT_BACK * allowance)
+        bar = targets + np.where(held_back > _TRIFLE * allowance, held_back, 0.0)
+        chances = self._forecaster.sample(standing, _STREAM, self._runs).chances
+        margin = 1.5 * margins(bar, fine=False) * bool(self._forecaster.blocks) + 1e-9
+        return np.asarray(np.clip(chances - margin, targets, bar))
+
+    def account(
+        self, selection: Selection, next_review: float | None, spent: Floats | None
+    ) -> Account:
+        """The account after advising this selection. `spent` is None at the first review."""
+        spent = self.floor() if spent is None else spent
+        if next_review is None:
+            return Account(spent, np.zeros(len(spent)))
+        later = self._market.at(next_review).everything()
+        firm = Selection(selection.quotes, selection.times, selection.hires | later.hires)
+        rise = self._late(firm, later, next_review) - self.floor() if later.quotes else 0.0 * spent
+        return Account(spent, np.clip(rise, 0.0, 1 - self._targets))
+
+    def floor(self) -> Floats:
+        if self._floor is None:
+            self._floor = self._late(self._market.everything(), Selection(), 0.0)
+        return self._floor
+
+    def _late(self, selection: Selection, rescue: Selection, at: float) -> Floats:
+        """The chance of being late if the jobs of `rescue` that have not started `at` go out then."""
+        model, sampler = self._market.model, self._forecaster.sampler
+        on_time = np.ones((self._runs, len(self._targets)), bool)
+        for cell in self._forecaster.cells:
+            choice, then = cell.choice(selection), cell.choice(rescue)
+            then[choice != IN_HOUSE] = IN_HOUSE
+            late = sampler.lateness(
+                cell,
+                choice[None],
+                cell.departures(selection, max(at, self._market.now)),
+                _STREAM,
+                np.arange(self._runs),
+                float(cell.dues.max()) + INSTANT,
+                (at, then),
+            )
+            on_time &= worst(late[:, 0], cell.columns, len(self._targets)) <= INSTANT
+        chances = on_time.mean(axis=0)
+        for job, trip in model.trips(selection):
+            chances[model.overhauls[job.overhaul]] *= trip.back_by(
+                model.due(job), model.package.clock
+            )
+        return np.asarray(1 - chances)

@@ -1,0 +1,154 @@
+"""Living through the overhaul many times, to show what deciding late is worth."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+
+from overhaul.models.clock import OPENING
+from overhaul.models.errors import InputError, Problem
+from overhaul.models.forecast import Forecaster, wilson
+from overhaul.models.hours import Floats
+from overhaul.models.kernel.runs import live
+from overhaul.models.life import Life
+from overhaul.models.model import Model
+from overhaul.models.package import Package
+from overhaul.models.results import Method, Policy as Fared, Replay
+from overhaul.models.sampler import BATCH, Sampler
+from overhaul.models.selection import Selection
+from overhaul.planner.arguments import check_options
+from overhaul.planner.holding import holding
+from overhaul.planner.market import Market
+from overhaul.planner.planning import Cancel, OnProgress, targets_of
+from overhaul.planner.policy import Policy
+from overhaul.planner.search.goal import FULL, QUICK
+from overhaul.planner.search.solving import Solver
+from overhaul.planner.timing import time_linked, time_uncertain
+
+_MOST_RUNS = 1_000_000
+_RUNS = QUICK.stages[-1][0]
+
+
+@dataclass(frozen=True)
+class _Decision:
+    """A review's outcome. Times count from that review, and quotes index the job's own."""
+
+    now: Selection
+    held: dict[str, int]
+    may_start: set[str]
+    wait: float | None
+    spent: Floats
+
+
+def replay(
+    package: Package,
+    *,
+    runs: int = 200,
+    target: float | None = None,
+    method: Method = "auto",
+    seed: int = 0,
+    threads: int | None = None,
+    progress: OnProgress = None,
+    cancel: Cancel = None,
+) -> Replay:
+    """How waiting for each review fares, against ordering the whole plan at the start.
+
+    Both policies meet the same `runs` lives. Raises `Cancelled` once `cancel()` is true.
+    """
+    check_options(method, seed, threads)
+    if not (isinstance(runs, Integral) and 2 <= runs <= _MOST_RUNS):
+        raise InputError(Problem(f"The number of runs is {runs!r}.", f"Give 2 to {_MOST_RUNS:,}."))
+    package = package.with_target(target)
+    market, targets = Market(Model(package), 0.0), targets_of(package)
+    with Sampler(seed, threads, progress, cancel) as sampler:
+        forecaster = Forecaster(market.model, sampler, method)
+        solution = Solver(forecaster, market, FULL, cancel=cancel).solve(targets)
+        whole, _ = time_uncertain(market, solution.selection, solution.forecast, targets)
+        first = _decide(market, Policy(forecaster, market, 2 * BATCH), whole, None)
+        cell, stream = market.model.joined(track_all=True), sampler.stream("life")
+        sampler.announce(live)
+        waiting, eager = [], []
+        for number in range(runs):
+            sampler.check()
+            life = _wait_and_see(
+                Life(cell, stream, number, first.now), first, sampler, method, number
+            )
+            waiting.append((life.outcome(), life.bought))
+            eager.append((Life(cell, stream, number, whole).outcome(), whole))
+            sampler.report("Living through the overhaul", (number + 1) / runs)
+    notes = [*package.warnings]
+    if forecaster.blocks:
+        notes.append(
+            f"Reviews after the first used less precision than real ones: {_RUNS} runs for each "
+            "estimate, and no check on fresh runs."
+        )
+    if not solution.met:
+        notes.append(
+            "The target is out of reach from the start, so both policies buy the best chance."
+        )
+    return Replay(_fared(market, waiting), _fared(market, eager), runs, seed, tuple(notes))
+
+
+def _wait_and_see(
+    life: Life, decision: _Decision, sampler: Sampler, method: str, number: int
+) -> Life:
+    step = 0
+    while decision.wait is not None:
+        life.hold(decision.held, decision.may_start)
+        life.run_until(life.now + decision.wait)
+        if life.over:
+            break
+        step += 1
+        # Fresh numbers for each review, so that their errors do not lean the same way in all lives.
+        decision = _review(life.seen(), decision, sampler.branch(number, step), method)
+        offered = life.offered()
+        hires = frozenset(offered[i] for i in decision.now.hires)
+        life.buy(Selection(decision.now.quotes, {}, hires))
+    return life
+
+
+def _review(package: Package, last: _Decision, sampler: Sampler, method: str) -> _Decision:
+    market = Market(Model(package), 0.0)
+    if not market.offers and not market.hires:
+        return _Decision(Selection(), {}, set(), None, last.spent)
+    forecaster = Forecaster(market.model, sampler, method)
+    policy, standing = Policy(forecaster, market, _RUNS), market.standing(last.held)
+    aims = policy.aims(standing, last.spent)
+    selection = Solver(forecaster, market, QUICK).draft(aims, standing)
+    selection = time_linked(forecaster, market, selection, aims, runs=_RUNS // 2)
+    if selection.quotes and not market.certain:
+        forecast = forecaster.sample(selection, "timing", _RUNS)
+        selection, _ = time_uncertain(market, selection, forecast, aims, z=0.5)
+    return _decide(market, policy, selection, last.spent)
+
+
+def _decide(
+    market: Market, policy: Policy, selection: Selection, spent: Floats | None
+) -> _Decision:
+    advice, crews = holding(market, selection), market.model.package.crews
+    wait = advice.reviews[0].at if advice.reviews else None
+    horizon = math.inf if wait is None else wait - 2 * OPENING
+    now = {name: quote for name, quote in selection.quotes.items() if name not in advice.decide_on}
+    held = {name: selection.quotes[name] for name in advice.decide_on}
+    hires = frozenset(i for i in selection.hires if crews[i].start < horizon)
+    account = policy.account(selection, wait, spent)
+    placed = Selection(now, dict.fromkeys(now, 0.0), hires)
+    return _Decision(placed, held, advice.may_start, wait, account.spent + account.ahead)
+
+
+def _fared(market: Market, lives: list[tuple[Floats, Selection]]) -> Fared:
+    package, runs = market.model.package, len(lives)
+    shares = np.mean([on_time for on_time, _ in lives], axis=0)
+    costs = np.array([market.cost(bought) for _, bought in lives])
+    share = shares[np.argmin(shares - targets_of(package))]
+    mean, half = float(costs.mean()), 1.96 * float(costs.std(ddof=1)) / math.sqrt(runs)
+    low, high = (float(wilson(share, np.array(runs), z)) for z in (-1.96, 1.96))
+    return Fared(
+        on_time=float(share),
+        on_time_interval=(low, high),
+        mean_cost=mean,
+        mean_cost_interval=(max(mean - half, 0.0), mean + half),
+        mean_jobs_out=float(np.mean([len(bought.quotes) for _, bought in lives])),
+        on_time_by_overhaul=dict(zip(market.model.overhauls, shares.tolist(), strict=True)),
+    )

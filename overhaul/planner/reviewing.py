@@ -1,0 +1,184 @@
+"""Planning again from the progress so far, with the clock passed in."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+
+from overhaul.models.clock import INSTANT, OPENING, Clock, Moment
+from overhaul.models.errors import InputError, Problem
+from overhaul.models.forecast import Forecaster
+from overhaul.models.hours import Floats
+from overhaul.models.model import Model
+from overhaul.models.package import Package
+from overhaul.models.results import Advice, Method, Plan, Review, ReviewRecord
+from overhaul.models.sampler import BATCH, Sampler
+from overhaul.models.selection import Selection
+from overhaul.models.wording import deadline, number, percent, when
+from overhaul.planner import changes
+from overhaul.planner.arguments import check_options
+from overhaul.planner.market import Market
+from overhaul.planner.planning import Cancel, OnProgress, conclude, targets_of
+from overhaul.planner.policy import Account, Policy
+from overhaul.planner.search.goal import FULL
+from overhaul.planner.search.solving import Solver
+
+AsOf = datetime | date | float | None
+
+
+def review(
+    package: Package,
+    *,
+    as_of: AsOf = None,
+    history: Sequence[ReviewRecord] = (),
+    target: float | None = None,
+    time_limit: float | None = None,
+    method: Method = "auto",
+    seed: int = 0,
+    solver: Any = None,
+    threads: int | None = None,
+    progress: OnProgress = None,
+    cancel: Cancel = None,
+) -> Plan:
+    """What to order now and what to hold, with `Plan.review` saying what changed.
+
+    Progress is as of the package's status date, and options expire by `as_of`, which defaults to
+    that date. `history` is `Plan.review.history` of the review before. Otherwise as `plan`.
+    """
+    check_options(method, seed, threads, time_limit=time_limit)
+    stop = None if time_limit is None else time.monotonic() + time_limit
+    package = package.with_target(target)
+    moment, now = _place(as_of, package.clock)
+    market, targets = Market(Model(package), now), targets_of(package)
+    usable = [r for r in history if isinstance(r.as_of, datetime) == package.clock.dated]
+    standing, spent = _standing(market, usable), _spent(package, usable, now)
+    with Sampler(seed, threads, progress) as sampler:
+        forecaster = Forecaster(market.model, sampler, method, now)
+        policy = Policy(forecaster, market, 2 * BATCH)
+        aims = policy.aims(standing, spent)
+        search = Solver(forecaster, market, FULL, solver, stop, cancel)
+        solution = search.solve(aims, known=standing)
+        if not solution.met and (aims > targets).any():
+            aims = targets
+            solution = search.solve(targets, known=standing)
+        plan = conclude(forecaster, market, solution, aims=aims)
+        account = policy.account(solution.selection, plan.next_review, spent)
+    plan = replace(plan, warnings=(*plan.warnings, *_staleness(plan)))
+    if (aims > targets).any() and plan.orders:
+        plan = replace(plan, proven_cheapest=False, assumptions=(_aim(aims), *plan.assumptions))
+    return _with_review(plan, (*history, _record(plan, moment, account)), usable[-1:])
+
+
+def schedule(package: Package, **options: Any) -> Plan:
+    """The plan as `review` gives it, with the same options. `Plan.reviews` lists when to look again."""
+    return review(package, **options)
+
+
+def _place(as_of: AsOf, clock: Clock) -> tuple[Moment, float]:
+    """The review's moment, and the working hour from which orders can be placed."""
+    if as_of is None:
+        return clock.origin, 0.0
+    if isinstance(as_of, date) != clock.dated or not (
+        isinstance(as_of, date) or math.isfinite(as_of)
+    ):
+        kind = "a date" if clock.dated else "a number of working hours"
+        raise InputError(
+            Problem(f"The time of the review, {as_of}, does not fit this package.", f"Give {kind}.")
+        )
+    if not isinstance(as_of, date):
+        return float(as_of), max(clock.hours(as_of), 0.0)
+    moment = as_of if isinstance(as_of, datetime) else clock.opening(as_of)
+    moment = moment.replace(tzinfo=None)
+    hours = clock.hours(moment)
+    if hours <= INSTANT:
+        return moment, 0.0
+    after_hours = moment > clock.moment(hours) and clock.moment(hours, opening=True) > clock.moment(
+        hours
+    )  # type: ignore[operator]
+    return moment, hours + OPENING * after_hours
+
+
+def _standing(market: Market, history: Sequence[ReviewRecord]) -> Selection:
+    """The last review's advice, as far as it can still be followed."""
+    quotes = {}
+    for advice in history[-1].advice if history else ():
+        offers = market.offers.get(advice.job, [])
+        same = (o.quote for o in offers if (o.vendor, o.cost) == (advice.vendor, advice.cost))
+        quotes[advice.job] = next(same, -1)
+    return market.standing(quotes)
+
+
+def _spent(package: Package, history: Sequence[ReviewRecord], now: float) -> Floats | None:
+    """A review that comes early has used only part of what the last one looked ahead to."""
+    names = [overhaul.name for overhaul in package.overhauls]
+    if not history or history[-1].risk_spent.keys().isdisjoint(names):
+        return None
+    last, clock = history[-1], package.clock
+    then = max(clock.hours(last.as_of), clock.hours(last.status_date))
+    planned = 0.0 if last.next_review is None else clock.hours(last.next_review) - then
+    passed = min(max(now - then, 0.0) / planned, 1.0) if planned > 0 else 1.0
+    return np.array(
+        [last.risk_spent.get(n, 0.0) + passed * last.risk_ahead.get(n, 0.0) for n in names]
+    )
+
+
+def _staleness(plan: Plan) -> list[str]:
+    clock = plan.package.clock
+    if plan.now < (clock.hours_per_day / 2 if clock.dated else INSTANT):
+        return []
+    days = f" ({number(plan.now / clock.hours_per_day)} working days)" if clock.dated else ""
+    return [
+        f"The progress is stale: it is as of {when(clock, 0.0)}, {number(plan.now)} working hours{days} old. "
+        "The forecast runs from then. Before ordering a job, check that it has not been started "
+        "since, and bring Status and Status date up to date."
+    ]
+
+
+def _aim(aims: Floats) -> str:
+    return (
+        f"Orders advised earlier are given up only while the chance stays above {percent(aims.max())}: "
+        "earlier reviews have already used part of the allowance for being late."
+    )
+
+
+def _record(plan: Plan, as_of: Moment, account: Account) -> ReviewRecord:
+    clock, names = plan.package.clock, [outlook.name for outlook in plan.overhauls]
+    ordered = [job for job in plan.package.jobs if job.status == "ordered" and job.quotes]
+    placed = {job.id: job.quotes[0].cost for job in ordered}
+    return ReviewRecord(
+        as_of=as_of,
+        status_date=clock.origin,
+        status=plan.status,
+        seed=int(plan.seed),
+        probabilities={outlook.name: outlook.probability for outlook in plan.overhauls},
+        cost=plan.cost,
+        committed=math.fsum(placed.values()),
+        advice=tuple(
+            Advice(o.job, o.vendor, o.cost, deadline(clock, o.order_by), o.action)
+            for o in plan.orders
+        ),
+        next_review=None if plan.next_review is None else clock.moment(plan.next_review),
+        risk_spent=dict(zip(names, account.spent.tolist(), strict=True)),
+        risk_ahead=dict(zip(names, account.ahead.tolist(), strict=True)),
+        placed=placed,
+    )
+
+
+def _with_review(
+    plan: Plan, history: tuple[ReviewRecord, ...], previous: Sequence[ReviewRecord]
+) -> Plan:
+    if not previous:
+        return replace(plan, review=Review((), (), (), plan.now, history))
+    last, this = previous[0], history[-1]
+    # An order that has come back is marked done, and its cost must not drop out of the total.
+    done = {job.id for job in plan.package.jobs if job.status == "done"}
+    placed = {job: cost for job, cost in last.placed.items() if job in done} | this.placed
+    history = (*history[:-1], replace(this, placed=placed, committed=math.fsum(placed.values())))
+    released, missed = changes.dropped(plan, last)
+    loud = (changes.missed_warning(plan, last, missed),) if missed else ()
+    found = Review(released, missed, changes.changes(plan, last), plan.now, history)
+    return replace(plan, review=found, warnings=(*loud, *plan.warnings))
