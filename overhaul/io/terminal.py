@@ -1,8 +1,10 @@
 """Answers for a terminal. Everything goes through `Text`, so a user's `[bold]` is not markup."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from rich import box
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console, JustifyMethod
 from rich.table import Table as Grid
 from rich.text import Text
@@ -14,6 +16,7 @@ from overhaul.models.results import Plan, Policy, Replay
 from overhaul.models.wording import count, money, percent
 
 _MOST_SHOPS = 12
+_LEAST_WORDS = 20  # characters below which a description is not worth its column
 
 
 def show_plan(plan: Plan, console: Console) -> None:
@@ -22,10 +25,9 @@ def show_plan(plan: Plan, console: Console) -> None:
     _say(console, [summary.headline], "bold green" if summary.met else "bold red")
     _say(console, summary.chances)
     _say(console, [f"! {alert}" for alert in summary.alerts], "bold", gap=True)
-    spare = ("Hours", "Shop", "Overhaul", "Description", "Decide on", "Chance if kept", "Vendor")
-    _table(console, tables.orders(plan), spare)
+    _orders(console, tables.orders(plan))
     _table(console, tables.hires(plan))
-    _table(console, _tightest_shops(plan), ("Load before", "Workers", "P95 finish", "Hours out"))
+    _table(console, _tightest_shops(plan), ("Workers", "Load before", "Hours out", "P95 finish"))
     if plan.analysis:
         for table in (what_if.tradeoff, what_if.fragility, what_if.alternatives):
             _table(console, table(plan))
@@ -112,38 +114,88 @@ def _say(console: Console, lines: Iterable[str], style: str = "", *, gap: bool =
         console.print(Text(printable(line), style), soft_wrap=True)
 
 
-def _table(console: Console, table: Table, spare: Sequence[str] = ()) -> None:
-    """Print a table that has rows, dropping `spare` columns in turn until it fits."""
+def _orders(console: Console, table: Table) -> None:
+    """The orders under a line for each action and day of decision, which saves two columns."""
     if not table.cells:
         return
-    note = table.note
-    for name in spare:
-        if sum(_widths(table)) + 2 * len(table.columns) <= console.width:
-            break
-        table, note = table.without(name), _note_without(note, name)
-    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for name, figure, width in zip(table.columns, table.figures(), _widths(table), strict=True):
-        justify: JustifyMethod = "right" if figure else "left"
-        grid.add_column(Text(printable(name)), justify=justify, overflow="fold", max_width=width)
-    for row in table.cells:
-        grid.add_row(*(Text(printable(cell.text)) for cell in row))
+    headings = [cell.text for cell in table.column("Action")]
+    for n, day in enumerate(table.column("Decide on") if "Decide on" in table.columns else ()):
+        headings[n] += day.text and f"; decide on {day}"
+    spare = ("Hours", "Shop", "Overhaul", "Chance if kept", "Description", "Vendor")
+    _table(console, table.without("Action", "Decide on"), spare, headings)
+
+
+def _table(
+    console: Console, table: Table, spare: Sequence[str] = (), headings: Sequence[str] = ()
+) -> None:
+    """Print a table that has rows. `headings` are those to put each row under."""
+    if not table.cells:
+        return
+    table = _fitted(table, spare, console.width)
     console.print()
     _say(console, filter(None, [table.title]), "bold")
-    console.print(grid)
-    _say(console, filter(None, [note]), "dim")
+    groups: dict[str, list[list[Cell]]] = {"": [] if headings else table.cells}
+    for heading, row in zip(headings, table.cells, strict=False):
+        groups.setdefault(heading, []).append(row)
+    layout = list(zip(table.columns, table.figures(), _widths(table), strict=True))
+    for heading, rows in groups.items():
+        _say(console, filter(None, [heading and f"{heading}:"]), "bold cyan")
+        console.print(_grid(layout, rows, header=not heading))
+    _say(console, filter(None, [table.note]), "dim")
 
 
-def _note_without(note: str, column: str) -> str:
-    return note.partition(".")[2].strip() if note.startswith(f"{column}:") else note
+def _grid(layout: list[tuple[str, bool, int]], rows: list[list[Cell]], *, header: bool) -> Grid:
+    grid = Grid(
+        box=box.SIMPLE_HEAD,
+        show_header=header,
+        show_edge=False,
+        padding=(0, 1, 0, 0),
+        pad_edge=False,
+    )
+    for name, figure, width in layout:
+        justify: JustifyMethod = "right" if figure else "left"
+        grid.add_column(Text(printable(name)), justify=justify, overflow="fold", width=width)
+    for row in rows:
+        grid.add_row(*(Text(printable(cell.text)) for cell in row))
+    return grid
+
+
+def _fitted(table: Table, spare: Sequence[str], width: int) -> Table:
+    """Cut the descriptions short, and drop `spare` columns in turn, until the table fits."""
+
+    def excess(table: Table) -> int:
+        return sum(_widths(table)) + 2 * (len(table.columns) - 1) - width
+
+    for name in spare:
+        if excess(_shortened(table, _LEAST_WORDS)) <= 0:
+            break
+        table = table.without(name)
+        if table.note.startswith(f"{name}:"):
+            table.note = table.note.partition(".")[2].strip()
+    return _shortened(table, _LEAST_WORDS - min(excess(_shortened(table, _LEAST_WORDS)), 0))
+
+
+def _shortened(table: Table, most: int) -> Table:
+    def cut(name: str, cell: Cell) -> Cell:
+        if name != "Description":
+            return cell
+        text = " ".join(cell.text.split())
+        return Cell(
+            text if cell_len(text) <= most else f"{set_cell_size(text, most - 2).rstrip()}.."
+        )
+
+    return replace(table, rows=[list(map(cut, table.columns, row)) for row in table.cells])
 
 
 def _widths(table: Table) -> list[int]:
-    """A heading may wrap between its words, and so may a description."""
-    widths = []
-    for n, name in enumerate(table.columns):
-        longest = max(Text(row[n].text).cell_len for row in table.cells)
-        heading = max(map(len, name.split()), default=0)
-        if len(name.split()) > 2:
-            heading = max(heading, len(name) * 3 // 5)
-        widths.append(max(min(longest, 40) if name == "Description" else longest, heading))
-    return widths
+    """A heading may take two lines."""
+    return [
+        max(_on_two_lines(name), *(cell_len(row[n].text) for row in table.cells))
+        for n, name in enumerate(table.columns)
+    ]
+
+
+def _on_two_lines(heading: str) -> int:
+    words = heading.split()
+    halves = ((" ".join(words[:n]), " ".join(words[n:])) for n in range(len(words) + 1))
+    return min(max(map(cell_len, pair)) for pair in halves)

@@ -49,6 +49,11 @@ def money(amount: float, currency: str = "") -> str:
     return f"{'-' if amount <= -0.005 else ''}{currency_prefix(currency)}{digits}"
 
 
+def price(amount: float, currency: str) -> str:
+    """To follow what is bought. A bare number would not be taken for money."""
+    return f"{'for' if currency else 'at a cost of'} {money(amount, currency)}"
+
+
 def currency_prefix(currency: str) -> str:
     return f"{currency} " if currency[-1:].isalpha() else currency
 
@@ -123,14 +128,18 @@ def day(clock: Clock, hours: float) -> str:
     return spell(rough(clock, hours)) if math.isfinite(hours) else UNKNOWN_TIME
 
 
-def purchase(plan: Plan) -> str:
+def purchase(plan: Plan, ending: str = "") -> str:
     """What the plan buys, as a clause; empty if it buys nothing."""
     parts = [
-        f"send out {count(len(plan.orders), 'job')}" if plan.orders else "",
-        f"take {count(len(plan.hires), 'offer')} of hired hands" if plan.hires else "",
+        f"send{ending} out {count(len(plan.orders), 'job')}" if plan.orders else "",
+        f"accept{ending} {count(len(plan.hires), 'offer')} of hired hands" if plan.hires else "",
     ]
     what = " and ".join(filter(None, parts))
-    return what and f"{what} for {money(plan.cost, plan.package.settings.currency)}"
+    return what and f"{what} {price(plan.cost, plan.package.settings.currency)}"
+
+
+def _sentence(clause: str) -> str:
+    return clause[0].upper() + clause[1:]
 
 
 def headline(plan: Plan) -> str:
@@ -138,11 +147,15 @@ def headline(plan: Plan) -> str:
     what = purchase(plan)
     target = "the target" if len(plan.overhauls) == 1 else "a target"
     if plan.status == "met":
-        return f"{what[0].upper()}{what[1:]}." if what else "Nothing needs to go out."
+        return f"{_sentence(what)}." if what else "Nothing needs to go out."
     if plan.status == "missed":
+        close = all(outlook.probability >= outlook.target for outlook in plan.overhauls)
+        verdict = (
+            f"the chance is too close to {target} to promise" if close else f"{target} is missed"
+        )
         if what:
-            return f"To {what} is not enough: {target} is missed."
-        return f"With nothing sent out, {target} is missed."
+            return f"{_sentence(purchase(plan, 'ing'))} is not enough: {verdict}."
+        return f"With nothing sent out, {verdict}."
     within = ""
     if plan.budget is not None:
         within = f" on a budget of {money(plan.budget, plan.package.settings.currency)}"

@@ -85,8 +85,8 @@ def test_the_summary_says_what_when_how_much_and_the_chances():
         "Chance of finishing Frigate by Fri 5 Feb 2027: 53.0% as things stand, "
         "95.3% with this plan (target 95%).",
         "Order now: H-1, for €9,000, by Thu 7 Jan 2027 14:59.",
-        "Hold H-2 (€4,000.50) and decide on Fri 22 Jan 2027. "
-        "It must be ordered by Fri 29 Jan 2027, if still needed.",
+        "Hold: H-2, for €4,000.50. Decide on Fri 22 Jan 2027; "
+        "if still needed, order it by Fri 29 Jan 2027.",
         "Next review: Fri 8 Jan 2027.",
     ]
 
@@ -99,7 +99,8 @@ def test_the_summary_says_what_when_how_much_and_the_chances():
         (plans.full, ["TOO LATE to order 007", "3 working days old", "Released", "Hire hands"]),
         (lambda: plans.plan(stopped="time limit"), ["time limit", "best plan checked so far"]),
         (lambda: plans.plan(method="paper"), ["far too hopeful"]),
-        (lambda: plans.plan(status="missed"), ["is not enough"]),
+        (lambda: plans.plan(status="missed", probability=0.9), ["Sending out 2", "is missed"]),
+        (lambda: plans.plan(status="missed", probability=0.9501), ["too close to the target"]),
         (lambda: plans.plan(status="unreachable", budget=14000), ["budget of €14,000"]),
     ],
 )

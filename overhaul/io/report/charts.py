@@ -214,8 +214,8 @@ def _time_ticks(clock: Clock, x: Scale) -> list[Tick]:
         hours = _round_values(Scale(x.low + clock.origin, x.high + clock.origin))
         return [(x(hour - clock.origin), f"{hour:,.10g}") for hour in hours]
     span = x.high - x.low
-    unit = clock.week if span > 2 * clock.week else clock.hours_per_day
-    step = unit * max(math.ceil(span / unit / 5.5), 1)
+    unit = clock.week if span > 4 * clock.week else clock.hours_per_day
+    step = unit * max(math.ceil(span / unit / 9.5), 1)
     first = clock.hours(clock.closing(clock.origin.date())) - clock.hours_per_day
     steps = range(math.ceil((x.low - first) / step), math.floor((x.high - first) / step) + 1)
     days = [(first + n * step, wording.rough(clock, first + n * step)) for n in steps]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from overhaul.models import wording
-from overhaul.models.results import Plan, Review, Shortfall
+from overhaul.models.results import Order, Plan, Review, Shortfall
 from overhaul.models.wording import count, listing, money, percent, when
 
 _VERDICTS = {"met": "Target met", "missed": "Target missed", "unreachable": "Target out of reach"}
@@ -95,28 +95,29 @@ def _shortfall(plan: Plan, shortfall: Shortfall) -> str:
 
 def _steps(plan: Plan) -> Iterator[str]:
     clock, currency = plan.package.clock, plan.package.settings.currency
+
+    def named(orders: list[Order], most: int) -> str:
+        cost = wording.price(sum(order.cost for order in orders), currency)
+        return f"{listing([order.job for order in orders], most)}, {cost}"
+
     orders = sorted(plan.orders, key=lambda order: order.order_by)
     now = [order for order in orders if order.action == "order now"]
     held = [order for order in orders if order.action == "hold"]
     if now:
-        cost = money(sum(order.cost for order in now), currency)
         by = "by" if len(now) == 1 else "the first by"
-        jobs = listing([order.job for order in now])
-        yield f"Order now: {jobs}, for {cost}, {by} {when(clock, now[0].order_by)}."
+        yield f"Order now: {named(now, 8)}, {by} {when(clock, now[0].order_by)}."
     if held:
-        cost = money(sum(order.cost for order in held), currency)
-        first = when(clock, min(order.decide_on for order in held))
-        one, by = len(held) == 1, when(clock, held[0].order_by)
+        on, which = ("on", "it") if len(held) == 1 else ("from", "the first")
         yield (
-            f"{'Hold' if now else 'Nothing to order yet. Hold'} {listing([o.job for o in held])} "
-            f"({cost}) and decide {'on' if one else 'from'} {first}. "
-            f"{'It' if one else 'The first'} must be ordered by {by}, if still needed."
+            f"{'' if now else 'Nothing to order yet. '}Hold: {named(held, 6)}. "
+            f"Decide {on} {when(clock, min(order.decide_on for order in held))}; "
+            f"if still needed, order {which} by {when(clock, held[0].order_by)}."
         )
     if plan.hires:
         shops = listing(list(dict.fromkeys(hire.shop for hire in plan.hires)))
         start = wording.rough(clock, min(hire.start for hire in plan.hires), opening=True)
-        cost = money(sum(hire.cost or 0 for hire in plan.hires), currency)
-        yield f"Hire hands for {shops}, from {wording.spell(start)}, for {cost}."
+        cost = wording.price(sum(hire.cost or 0 for hire in plan.hires), currency)
+        yield f"Hire hands for {shops}, from {wording.spell(start)}, {cost}."
     if plan.review and plan.review.released:
         yield f"Released, to be done in-house after all: {listing(plan.review.released)}."
     if plan.next_review is not None:
