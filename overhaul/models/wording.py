@@ -116,6 +116,14 @@ def when(clock: Clock, hours: float) -> str:
     return when_moment(deadline(clock, hours), clock) if math.isfinite(hours) else UNKNOWN_TIME
 
 
+def appointment(clock: Clock, hours: float) -> date | float:
+    """The time of a review: the day alone if it is first thing in the morning."""
+    moment = clock.moment(hours)
+    if not isinstance(moment, datetime):
+        return shortest(moment, clock)
+    return moment.date() if moment == clock.opening(moment.date()) else moment
+
+
 def rough(clock: Clock, hours: float, *, opening: bool = False) -> date | float:
     """A forecast, for which the day or the tenth of an hour is close enough."""
     moment = clock.moment(hours, opening=opening)

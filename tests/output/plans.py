@@ -8,6 +8,7 @@ from overhaul import Clock, Crew, Job, Overhaul, Package, Quote, Settings, Shop
 from overhaul.models import results as r
 
 MONDAY = Clock(datetime(2027, 1, 4, 8))
+MORNING = 1e-5  # past the end of one working day, and so at the opening of the next
 MARKUP = "<b>pump</b> [bold]seal[/bold]"
 FORMULA = "=1+1"
 
@@ -68,7 +69,7 @@ def plan(clock=MONDAY, ships=("Frigate",), fillers=0, probability=0.9532, **chan
         False,
         tuple(outlook(overhaul, probability) for overhaul in yard.overhauls),
         orders=(
-            r.Order("H-2", "Hull", ship, None, 4000.5, 160, "hold", 120, True, 0.9497),
+            r.Order("H-2", "Hull", ship, None, 4000.5, 160, "hold", MORNING + 120, True, 0.9497),
             r.Order("H-1", "Hull", ship, "Acme", 9000, 30.999, "order now", 0, False, 0.61),
         ),
         hires=(),
@@ -106,7 +107,10 @@ def plan(clock=MONDAY, ships=("Frigate",), fillers=0, probability=0.9532, **chan
         )
         + (r.Work("H-2", "Hull", ship, 2, 60, math.inf, math.inf, 0, 0),),
         idle=tuple(r.IdleWeek(s.name, 40.0 * n, 7.0 * n) for s in yard.shops for n in range(5)),
-        reviews=(r.ReviewTime(40, "routine"), r.ReviewTime(120, "order", ("H-2",))),
+        reviews=(
+            r.ReviewTime(MORNING + 40, "routine"),
+            r.ReviewTime(MORNING + 120, "order", ("H-2",)),
+        ),
         method="simulate",
         seed=7,
         runs=50_000,

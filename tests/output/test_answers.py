@@ -48,7 +48,7 @@ def test_the_fixed_fields():
     assert answer["overhauls"][0]["p95_before"] is None
     assert answer["subcontract"][1]["order_by"] == "2027-01-07T14:59:00"
     assert answer["subcontract"][0]["vendor"] is None
-    assert (answer["order_now"], answer["next_review"]) == (["H-1"], "2027-01-08T16:00:00")
+    assert (answer["order_now"], answer["next_review"]) == (["H-1"], "2027-01-11T08:00:00")
 
 
 def test_plain_hours_are_on_the_packages_own_clock():

@@ -34,7 +34,7 @@ def test_our_own_words_need_no_special_characters(kind):
 
 def test_the_schedule_lists_each_review_with_its_jobs():
     lines = [line.split() for line in shown(show_schedule, plans.plan()).splitlines()]
-    assert ["Fri", "22", "Jan", "2027", "Orders", "fall", "due", "H-2"] in lines
+    assert ["Mon", "25", "Jan", "2027", "Orders", "fall", "due", "H-2"] in lines
     assert "No review is needed" in shown(show_schedule, plans.nothing_to_order())
 
 

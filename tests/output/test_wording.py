@@ -85,9 +85,9 @@ def test_the_summary_says_what_when_how_much_and_the_chances():
         "Chance of finishing Frigate by Fri 5 Feb 2027: 53.0% as things stand, "
         "95.3% with this plan (target 95%).",
         "Order now: H-1, for €9,000, by Thu 7 Jan 2027 14:59.",
-        "Hold: H-2, for €4,000.50. Decide on Fri 22 Jan 2027; "
+        "Hold: H-2, for €4,000.50. Decide on Mon 25 Jan 2027; "
         "if still needed, order it by Fri 29 Jan 2027.",
-        "Next review: Fri 8 Jan 2027.",
+        "Next review: Mon 11 Jan 2027.",
     ]
 
 

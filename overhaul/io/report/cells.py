@@ -142,6 +142,9 @@ class Figures:
             return Cell(wording.UNKNOWN_TIME)
         return self.moment(wording.deadline(self.clock, hours))
 
+    def review(self, hours: float) -> Cell:
+        return _time(wording.appointment(self.clock, hours))
+
     def moment(self, moment: Moment) -> Cell:
         return _time(wording.shortest(moment, self.clock))
 

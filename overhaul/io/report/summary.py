@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from overhaul.io.report.cells import Figures
 from overhaul.models import wording
 from overhaul.models.results import Order, Plan, Review, Shortfall
 from overhaul.models.wording import count, listing, money, percent, when
@@ -94,7 +95,7 @@ def _shortfall(plan: Plan, shortfall: Shortfall) -> str:
 
 
 def _steps(plan: Plan) -> Iterator[str]:
-    clock, currency = plan.package.clock, plan.package.settings.currency
+    say, clock, currency = Figures(plan), plan.package.clock, plan.package.settings.currency
 
     def named(orders: list[Order], most: int) -> str:
         cost = wording.price(sum(order.cost for order in orders), currency)
@@ -110,7 +111,7 @@ def _steps(plan: Plan) -> Iterator[str]:
         on, which = ("on", "it") if len(held) == 1 else ("from", "the first")
         yield (
             f"{'' if now else 'Nothing to order yet. '}Hold: {named(held, 6)}. "
-            f"Decide {on} {when(clock, min(order.decide_on for order in held))}; "
+            f"Decide {on} {say.review(min(order.decide_on for order in held))}; "
             f"if still needed, order {which} by {when(clock, held[0].order_by)}."
         )
     if plan.hires:
@@ -121,7 +122,7 @@ def _steps(plan: Plan) -> Iterator[str]:
     if plan.review and plan.review.released:
         yield f"Released, to be done in-house after all: {listing(plan.review.released)}."
     if plan.next_review is not None:
-        yield f"Next review: {when(clock, plan.next_review)}."
+        yield f"Next review: {say.review(plan.next_review)}."
 
 
 def _remarks(plan: Plan) -> Iterator[str]:

@@ -41,7 +41,7 @@ def orders(plan: Plan) -> Table:
             *(o.job, jobs[o.job].description, say.overhaul(o.overhaul), o.shop, o.vendor or ""),
             *(say.job_hours(jobs[o.job].hours), say.money(o.cost), say.deadline(o.order_by)),
             _action(o),
-            say.deadline(o.decide_on) if o.action == "hold" else BLANK,
+            say.review(o.decide_on) if o.action == "hold" else BLANK,
             say.chance(o.chance_if_kept, say.targets[o.overhaul]),
         )
         for o in sorted(plan.orders, key=lambda order: (order.action == "hold", order.order_by))
@@ -155,7 +155,7 @@ def idle(plan: Plan) -> Table:
 def reviews(plan: Plan) -> Table:
     say = Figures(plan)
     rows: list[Row] = [
-        (say.deadline(review.at), _REASONS[review.reason], wording.listing(review.jobs, most=12))
+        (say.review(review.at), _REASONS[review.reason], wording.listing(review.jobs, most=12))
         for review in plan.reviews
     ]
     empty = "No review is needed: there is nothing left to decide."

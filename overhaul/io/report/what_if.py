@@ -66,6 +66,8 @@ def fragility(plan: Plan) -> Table:
         for world in ((_as_planned(plan), *worlds) if worlds else ())
     ]
     note = "The same orders in a worse world, with no review to put things right."
+    if plan.orders:
+        note += " Ordering before the order-by time leaves room for a late vendor."
     columns = ("Case", *chance_columns(plan), "Target")
     return Table("How fragile the plan is", columns, rows, note, ON_REQUEST)
 

@@ -87,7 +87,7 @@ def _key_figures(plan: Plan) -> Table:
         "Jobs out": say.whole(len(plan.orders)),
         "To order now": say.whole(len(plan.order_now)),
         "To hold": say.whole(len(plan.orders) - len(plan.order_now)),
-        "Next review": BLANK if plan.next_review is None else say.deadline(plan.next_review),
+        "Next review": BLANK if plan.next_review is None else say.review(plan.next_review),
     }
     return Table("", list(figures), [list(figures.values())]).without_blanks()
 

@@ -154,7 +154,7 @@ class Sheet:
         sheet.page_setup.fitToWidth = math.ceil(sum(self._widths) / 240)
         sheet.page_margins.left = sheet.page_margins.right = 0.5
         sheet.page_margins.top = sheet.page_margins.bottom = 0.75
-        sheet.oddFooter.left.text = "&A"
+        sheet.oddHeader.left.text = "&B&A"
         sheet.oddFooter.right.text = "Page &P of &N"
 
     def _put(self, column: int, content: Cell) -> Any:
@@ -185,7 +185,7 @@ class Sheet:
             cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
             cell.fill = PatternFill("solid", fgColor=BLUE)
             cell.alignment = Alignment(
-                "right" if right[n] else "left", "top", wrap_text=True, indent=1
+                "right" if right[n] else "left", "center", wrap_text=True, indent=1
             )
             lines = max(lines, len(textwrap.wrap(name, int(self._widths[n]) - 2)))
         self.worksheet.row_dimensions[self.row].height = 15 * lines + 6
