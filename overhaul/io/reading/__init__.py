@@ -10,7 +10,6 @@ from typing import Any, Unpack
 
 from overhaul.io.files import PathLike
 from overhaul.io.reading.assembly import Reading, file_opener
-from overhaul.io.reading.delimited import decode
 from overhaul.io.reading.formats import open_sheets
 from overhaul.io.reading.grid import MAX_FILE_BYTES, refusal, too_large
 from overhaul.io.reading.memory import json_sheets, memory_sheets
@@ -50,8 +49,7 @@ def read_json(
     """Read the tables of `from_tables` from JSON text."""
     if len(text) > MAX_FILE_BYTES:
         raise too_large(name, f"{MAX_FILE_BYTES // 10**6} MB")
-    decoded = text.lstrip("\ufeff") if isinstance(text, str) else decode(text, name)[0]
-    return Reading(name, options).package(lambda _: json_sheets(decoded, name))
+    return Reading(name, options).package(lambda _: json_sheets(text, name))
 
 
 def read_moment(text: str, package: Package, flag: str = "--as-of") -> date | float:

@@ -20,7 +20,16 @@ from overhaul.io.reading.quotes import warn_of_currencies
 from overhaul.io.reading.setup import Setup
 from overhaul.io.reading.table import Row, Table
 from overhaul.io.reading.values import Values
-from overhaul.io.reading.vocabulary import CREWS, JOBS, OVERHAULS, QUOTES, SHOPS, VENDORS, Layout
+from overhaul.io.reading.vocabulary import (
+    CREWS,
+    EXTRAS,
+    JOBS,
+    OVERHAULS,
+    QUOTES,
+    SHOPS,
+    VENDORS,
+    Layout,
+)
 from overhaul.models.checks import Fault, faults
 from overhaul.models.errors import InputError
 from overhaul.models.package import Package
@@ -144,6 +153,9 @@ class Reading:
         return *parts[:2], jobs, parts[2], crews, settings, values.clock
 
     def _collect_rows(self) -> None:
+        if self.jobs:
+            for extras in reversed(self.rows_of(EXTRAS, None)):
+                self.jobs.add_extras(extras)
         for layout, name in ((OVERHAULS, "Overhaul"), (SHOPS, "Shop")):
             mentions = self.jobs.mentions(name) if self.jobs else []
             rows = yard.overlaid(self.rows_of(layout, name), name, mentions, self.log)
@@ -163,7 +175,7 @@ class Reading:
     def _last_words(self, jobs: list[Any], vendors: list[Any]) -> None:
         if self.jobs is None:
             return
-        if not jobs and not self.log.problems:
+        if not jobs:
             self.log.warn(self.jobs.table.place, "There are no jobs.")
         self.setup.check_columns_found(self.tables)
         warn_of_currencies(self.tables, self.values)

@@ -34,9 +34,13 @@ class Book:
         return any(role_of(sheet.name) == layout.role for sheet in self.sheets)
 
     def named(self, layout: Layout, mapping: Mapping[str, str]) -> Table | None:
-        """The table on the sheet that bears its name. An empty sheet is as good as none."""
+        """The table on the sheet that bears its name. An empty sheet is as good as none.
+
+        A sheet with a like name, such as Crew, may be the user's own, so it needs the columns too.
+        """
         sheets = [sheet for sheet in self._free() if role_of(sheet.name) == layout.role]
-        sheets = [s for s in sheets if key(s.name or "") == key(layout.role)] or sheets
+        exact = [sheet for sheet in sheets if key(sheet.name or "") == key(layout.role)]
+        sheets = exact or [s for s in sheets if _merit(find_table(s.load(), layout, mapping), s)[0]]
         if len(sheets) > 1:
             self._report_rivals(layout, sheets)
         return self._take(sheets[0], layout, mapping) if sheets else None
@@ -55,10 +59,10 @@ class Book:
         """The jobs or the history, from the sheet asked for, so named, or most like it."""
         if asked and self.sheets and self.sheets[0].name is not None:
             table = self._asked_for(asked, layout, mapping)
-        elif self.has(layout):
-            table = self.named(layout, mapping)
         else:
-            table = self._likeliest(layout, mapping)
+            table = self.named(layout, mapping)
+            if not any(role_of(sheet.name) == layout.role for sheet in self._taken):
+                table = self._likeliest(layout, mapping)
         if table is None and not any(p.file in (self.file, "--sheet") for p in self.log.problems):
             self._report_nothing(layout)
         return table

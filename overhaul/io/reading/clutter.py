@@ -13,6 +13,7 @@ from overhaul.io.reading.table import Cell, Column, Row, Table
 from overhaul.io.reading.vocabulary import NUMERIC, key
 from overhaul.models.checks import suggestion
 
+_SUMMED = ("Hours", "Likely", "Actual", "Workers", "Cost")
 _WORD = r"(?:(?:grand |sub[- ]?)?totals?|sum|summe|gesamt|totaal|\*+)"
 _TOTAL = re.compile(rf"{_WORD} ?:?", re.IGNORECASE)
 _TOTAL_OF = re.compile(rf"{_WORD}:? .*|.* {_WORD}:?", re.IGNORECASE)
@@ -25,9 +26,7 @@ def drop_clutter(table: Table, name: str, log: Log) -> None:
     usual_words = median(len(text.split()) for text in names) if names else 1
     numbered = bool(names) and all(re.search(r"\d", text) for text in names[:-1] or names)
     bands = {top for top, left, _, right in table.grid.merged if right > left}
-    amount = next(
-        (f for f in ("Hours", "Likely", "Actual", "Workers", "Cost") if f in table.used), ""
-    )
+    amount = next((field for field in _SUMMED if field in table.used), "")
     reasons = {}
     sums = [0.0, 0.0]  # since the last total, and since the top
     for position, row in enumerate(table.rows):
@@ -70,7 +69,14 @@ def _rough_amount(cell: Cell | None) -> float:
 def _is_total(row: Row, name: str, adds_up: bool, usual_words: float) -> bool:
     """A job may be called `Total rebuild`, so the word alone is not enough."""
     own = row.label(name)[:LONGEST]
-    figures_only = all(field in NUMERIC or field in (name, "Description") for field in row.cells)
+    figures_only = row.cells.keys() <= {
+        *NUMERIC,
+        name,
+        "Description",
+        "Workers",
+        "Emergencies now",
+        "Due",
+    }
     if _TOTAL.fullmatch(own):
         return adds_up or figures_only
     if own:
@@ -97,7 +103,7 @@ def _is_heading(row: Row, name: str, band: bool, usual_words: float, numbered: b
     own = row.label(name)
     wordy = len(own.split()) > (1 if usual_words == 1 else 2 * usual_words + 2)
     unlike = numbered and not re.search(r"\d", own)
-    return band or wordy or unlike or own.endswith(":") or own.startswith(("#", "--"))
+    return band or wordy or unlike or own.endswith(":") or not re.match(r"\w", own)
 
 
 def _has_number(row: Row) -> bool:

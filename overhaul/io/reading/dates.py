@@ -59,6 +59,12 @@ def day_orders(values: Iterable[Any]) -> set[bool]:
     return orders
 
 
+def half_converted(values: list[Any]) -> set[bool]:
+    """An Excel that expects months first leaves `25/03` as text and makes April of `04/03`."""
+    days = [value.day for value in values if isinstance(value, date)]
+    return day_orders(values) if days and max(days) <= 12 else set()
+
+
 def _from_text(value: Any, day_first: bool | None) -> datetime | None:
     typed = " ".join(text(value).lower().split()).lstrip("'")
     if len(typed) > LONGEST:

@@ -57,6 +57,8 @@ def delimited_grid(text: str, file: str) -> Grid:
     try:
         for number, values in enumerate(_records(text, delimiter), 1):
             grid.add(number, {index: _unwrapped(value) for index, value in enumerate(values)})
+            if number in grid.rows:
+                grid.widths[number] = len(values)
     except csv.Error as error:
         message = f"Row {number + 1} has a quotation mark that is never closed, or a huge cell."
         raise refusal(file, message, "Close the quotation, or export the file again.") from error

@@ -32,9 +32,13 @@ def hour_units(row: Row, values: Values) -> dict[str, Unit | None]:
     if cell and own is None:
         message = f"The unit {quoted(cell.value)} is not known."
         values.log.problem(cell.place, message, "Use H, MIN or DAY.", once=message)
-    headers = {name: c.column.unit for name in _IN_HOURS if (c := row.get(name))}
-    main = headers.get("Hours") or headers.get("Likely")
-    return {name: own or headers.get(name) or main for name in _IN_HOURS}
+    cells = {name: row.cells[name] for name in _IN_HOURS if name in row.cells}
+    main = next((cells[name].column.unit for name in ("Hours", "Likely") if name in cells), None)
+    units: dict[str, Unit | None] = dict.fromkeys(_IN_HOURS)
+    for name, found in cells.items():
+        if row.table and found.column.grid is row.table.grid:  # and not from Job extras
+            units[name] = own or found.column.unit or main
+    return units
 
 
 def report_unit_doubts(table: Table, values: Values) -> None:

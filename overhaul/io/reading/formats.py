@@ -54,6 +54,10 @@ def open_sheets(content: bytes, file: str, encoding: str | None = None) -> list[
     if file.lower().endswith(_ALWAYS_ZIPPED) or content.startswith(b"%PDF"):
         remedy = "Save it as .xlsx from a spreadsheet program; if it is text, name it .csv."
         raise refusal(file, "This is not a workbook.", remedy)
+    if file.lower().endswith(".json") or re.match(
+        rb'(\xef\xbb\xbf)?\s*(\{\s*["}]|\[\s*\{)', content
+    ):
+        return json_sheets(content, file)
     return _text_sheets(*decode(content, file, encoding), file)
 
 
@@ -77,8 +81,6 @@ def _workbook_sheets(content: bytes, file: str) -> list[Sheet]:
 
 def _text_sheets(text: str, remarks: list[str], file: str) -> list[Sheet]:
     start = text[:5000].lstrip().lower()
-    if file.lower().endswith(".json") or re.match(r'\{\s*["}]|\[\s*\{', start):
-        return json_sheets(text, file)
     if start.startswith("<?xml") and "<html" not in start:
         raise refusal(file, "This is XML, and not a workbook.", "Save it as .xlsx or CSV.")
     is_html = start.startswith("<") and re.search("<(html|table)", start)

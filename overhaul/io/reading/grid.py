@@ -39,8 +39,9 @@ class Shown(float):
 class Grid:
     """One sheet. Rows count from 1, as the user sees them, and empty ones are absent.
 
-    `merged` holds (first row, first column, last row, last column). `delimiter` is set for text
-    files, and `native` for data that came from Python or JSON. `remarks` become warnings.
+    `merged` holds (first row, first column, last row, last column). A text file has a `delimiter`,
+    and `widths` that count each row's cells. `native` marks data that came from Python or JSON.
+    `remarks` become warnings.
     """
 
     file: str | None
@@ -49,6 +50,7 @@ class Grid:
     hidden: set[int] = field(default_factory=set)
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)
     delimiter: str | None = None
+    widths: dict[int, int] = field(default_factory=dict)
     native: bool = False
     remarks: list[str] = field(default_factory=list)
     _cells: int = 0

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import islice
+from statistics import mode
 from typing import Any
 
 from overhaul.io.reading.grid import Grid, Values, column_letters
@@ -14,7 +15,6 @@ from overhaul.io.reading.quantities import (
     Misread,
     Unit,
     duration,
-    is_number,
     label,
     unit_of,
 )
@@ -133,7 +133,7 @@ def _header_rows(grid: Grid, best: int, known: dict[int, set[str]]) -> list[int]
         shared = known.get(other, set()) & known[best]
         merged = any({top, bottom} == {best, other} for top, _, bottom, _ in grid.merged)
         twice = len(shared) > 1 or (shared and merged)
-        if twice and all(isinstance(value, str) for value in grid.rows[other].values()):
+        if twice and not any(label(value)[:1].isdigit() for value in grid.rows[other].values()):
             return sorted((best, other))
     return [best]
 
@@ -153,24 +153,25 @@ def _column(
 
 def _take_unit_row(table: Table) -> None:
     """A row under the header that holds nothing but units gives the columns theirs."""
-    if not table.rows or table.grid.native:
+    if len(table.rows) < 2 or table.grid.native:
         return
     row = table.rows[0]
     words = {index: label(value).strip("()[]") for index, value in row.values.items()}
-    units = {i: unit_of(word.removeprefix("per ")) for i, word in words.items()}
+    units = {index: unit_of(word.removeprefix("per ")) for index, word in words.items()}
+    if not all(units[i] or CURRENCY.sub("", word) in ("", "%", "-") for i, word in words.items()):
+        return
     timed = [c for c in table.columns if c.field in TIMED and units.get(c.index or 0)]
-    if timed and all(units[i] or CURRENCY.sub("", word) in ("", "%") for i, word in words.items()):
-        for column in timed:
-            column.meaning = column.meaning and column.meaning._replace(
-                unit=units[column.index or 0]
-            )
+    if timed or table.columns[0].index not in words:
         table.skip({row: "units"})
+    for column in timed:
+        if column.meaning and not column.meaning.remark:
+            column.meaning = column.meaning._replace(unit=units[column.index or 0])
 
 
 def _resolve_by_neighbours(table: Table) -> None:
     """Some headers mean one thing or another according to the columns beside them."""
     ranks = {(c.field, c.meaning.rank) for c in table.columns if c.meaning}
-    ours = {("Job", OWN), ("Hours", OWN)} <= ranks
+    ours = table.layout.role == "Jobs" and {("Job", OWN), ("Hours", OWN)} <= ranks
     has_max = any(re.search(r"(?i)\bmax\W*$", column.header) for column in table.columns)
     orders = any(c.field == "Job" and _is_order(c.header) for c in table.columns)
     for column in table.columns:
@@ -180,6 +181,8 @@ def _resolve_by_neighbours(table: Table) -> None:
             column.meaning = None
         elif meaning.field == "Hours" and has_max and meaning.remark.lower() in ("min", "max"):
             column.meaning = Meaning(meaning.remark.title(), SYNONYM)
+        elif meaning.field == "Summary" and any(len(label(v)) > 5 for v in column.values):
+            column.meaning = Meaning("Description", FALLBACK)
         elif meaning.field == "Unit" and not any(unit_of(label(v)) for v in column.values):
             column.meaning = None
         elif meaning.field == "Operation" and not (orders and _are_codes(column.values)):
@@ -280,22 +283,26 @@ def _warn_of_columns(table: Table, log: Log) -> None:
 
 
 def _report_strays(table: Table, log: Log) -> None:
-    """Values under no header. In a text file they mean that the row's cells have slipped."""
+    """Values under no header. In a text file, extra cells mean that the row may have slipped."""
+    grid = table.grid
     headed = {column.index or 0 for column in table.columns}
+    header_width = grid.widths.get(table.header_row, 0)
+    usual = max(header_width, mode([grid.widths.get(row.number, 0) for row in table.rows] or [0]))
     for row in table.rows:
-        for index in row.values.keys() - headed:
-            place = Column(table.grid, index, "").place(row.number)
-            if table.grid.delimiter and index > max(headed) and _could_have_slipped(row):
-                log.problem(
-                    place,
-                    f"Row {row.number} has more cells than the header, so they may have slipped.",
-                    f"Put quotation marks round values that hold a {table.grid.delimiter!r}, "
-                    "or give the last column a header.",
-                )
-            else:
-                letters = f"column {column_letters(index)}"
-                log.warn(table.place, "Values under no header are not used.", letters)
+        strays = sorted(row.values.keys() - headed)
+        spilt = grid.delimiter and strays and strays[-1] >= header_width
+        longer = grid.delimiter == "," and grid.widths[row.number] > usual
+        if (spilt or longer) and any(_is_figure(value) for value in row.values.values()):
+            log.problem(
+                Column(grid, header_width, "").place(row.number),
+                f"Row {row.number} has more cells than the header, so they may have slipped.",
+                f"Put quotation marks round values that hold a {grid.delimiter!r}, "
+                "or give every column a header.",
+            )
+        for index in strays:
+            letters = f"column {column_letters(index)}"
+            log.warn(table.place, "Values under no header are not used.", letters)
 
 
-def _could_have_slipped(row: Row) -> bool:
-    return any(is_number(v) or re.search(r"\d", label(v)) for v in row.values.values())
+def _is_figure(value: Any) -> bool:
+    return bool(re.match(r"\W?\d", label(value)))

@@ -8,16 +8,17 @@ from typing import cast
 
 from overhaul.io.reading.clutter import drop_clutter, keep_only, skip_aloud
 from overhaul.io.reading.estimates import hour_units, read_estimate, report_unit_doubts
+from overhaul.io.reading.grid import too_large
 from overhaul.io.reading.headers import is_duration
-from overhaul.io.reading.links import Ids, read_links, summaries, without_summaries
+from overhaul.io.reading.links import Ids, read_links, summaries, unassigned, without_summaries
 from overhaul.io.reading.progress import Statuses, read_progress
-from overhaul.io.reading.quantities import label, quoted, tidy
+from overhaul.io.reading.quantities import Misread, label, quoted, text, tidy
 from overhaul.io.reading.quotes import Offer, job_offers, read_quotes
 from overhaul.io.reading.setup import Setup
 from overhaul.io.reading.table import Cell, Row, Table
 from overhaul.io.reading.values import Values
-from overhaul.io.reading.vocabulary import key
-from overhaul.io.reading.yard import UNREAD, Names, chosen, required
+from overhaul.io.reading.yard import UNREAD, Names, chosen, is_resource, required
+from overhaul.models.checks import MAX_JOBS
 from overhaul.models.package import Decision, Job, Link
 
 _DECISIONS = {
@@ -49,11 +50,29 @@ class JobList:
             log.assume("With no column of ids, a job's description is its id.")
         self.beneath = summaries(table)
         skip_aloud(table, dict.fromkeys(self.beneath, "summary of other rows"), log)
+        if not self.beneath and not self.setup.get("Default shop"):
+            reason = "summary, since it has no resource (export Outline Level to be sure)"
+            skip_aloud(table, dict.fromkeys(unassigned(table), reason), log)
         drop_clutter(table, "Job", log)
         self.filtered = keep_only(table, self.setup.settings.get("Only rows", ()), log)
+        self._check_count()
         self._strip_resource_units()
         report_unit_doubts(table, self.values)
         self._warn_of_system()
+
+    def add_extras(self, extras: list[Row]) -> None:
+        """Lay what the user knows over the export's rows; only the export can say a job is over."""
+        values = self.values
+        rows = {job_id(row, values): row for row in self.table.rows} if extras else {}
+        ids = Ids(rows)
+        for extra in extras:
+            typed = job_id(extra, values)
+            if not (name := ids.find(typed)):
+                values.log.warn(extra.place("Job"), "Rows for unlisted jobs are not used.", typed)
+                continue
+            over = self.statuses.read(rows[name].get("Status")) in ("done", "cancelled")
+            kept = ("Job", "Operation", "Unit", *(("Status",) if over else ()))
+            rows[name].cells |= {f: cell for f, cell in extra.cells.items() if f not in kept}
 
     def mentions(self, name: str) -> list[Cell]:
         cells = [cell for row in self.table.rows if (cell := row.get(name))]
@@ -146,11 +165,20 @@ class JobList:
             for (name, shop), positions in groups.items()
         ]
 
+    def _check_count(self) -> None:
+        """A file with no jobs would pass for an overhaul that is sure to be on time."""
+        table, log = self.table, self.values.log
+        if len(table.rows) > MAX_JOBS and not self.setup.get("Repeated jobs"):
+            raise too_large(table.grid.file, f"{MAX_JOBS:,} jobs", table.grid.name)
+        if not table.rows and not self.filtered and not table.grid.native:
+            place = table.columns[0].place(table.header_row + 1)
+            log.problem(place, "There are no jobs under the header.", "Add them, or export again.")
+
     def _strip_resource_units(self) -> None:
-        """`Welder[50%]` is the shop Welder; `Welder,Fitter` is two shops, which no job can have."""
+        """`Welder[50%]` is the shop Welder."""
         for row in self.table.rows:
             cell = row.get("Shop")
-            if cell and re.search("resource|rsrc", key(cell.column.header)):
+            if cell and is_resource(cell):
                 name = re.sub(r" ?\[[^\[\]]*\]", "", label(cell.value))
                 if name != label(cell.value):
                     message = "A job takes one worker; the units in brackets are not used."
@@ -194,10 +222,10 @@ def job_id(row: Row, values: Values) -> str:
 
 def _description(row: Row) -> str:
     """A description never stops a plan, even if its formula failed."""
-    cell = row.get("Description")
-    if cell is None or not isinstance(cell.value, str) or cell.value.startswith("#"):
+    try:
+        return re.sub("\r\n?", "\n", text(cell.value)) if (cell := row.get("Description")) else ""
+    except Misread:
         return row.label("Description")
-    return "\n".join(label(line) for line in cell.value.strip().splitlines())
 
 
 def _sum(bookings: list[Job], name: str) -> Job:

@@ -14,7 +14,7 @@ _YES = ("yes", "y", "true", "1", "x")
 _NOT_WORK = ("wbssummary", "ttwbs", "levelofeffort", "ttloe")
 _KINDS = {"SS": "start-to-start", "FF": "finish-to-finish", "SF": "start-to-finish"}
 _TYPED = re.compile(r"(.+?)[ :]*(FS|SS|FF|SF) *(?:([+-]?) *(\d.*))?", re.IGNORECASE)
-_LAGGED = re.compile(r"(.+?)() *([+-]) *(\d.*)")
+_LAGGED = re.compile(r"(.+)()([+-]) *(\d.*)")
 _SEPARATORS = (r"[\r\n]+", ";", r",(?!\d+ ?[a-eg-rt-z%])|,(?=\d+[a-z]*\d)", ",", r"\s+")
 
 
@@ -44,20 +44,25 @@ def summaries(table: Table) -> dict[Row, list[Row]]:
     found = {}
     for row in table.rows:
         marked = key(row.label("Summary")) in _YES or key(row.label("Activity type")) in _NOT_WORK
-        if marked or row in beneath or _is_bare_band(row, table, bool(beneath)):
+        if marked or row in beneath or _is_band(row, table):
             found[row] = beneath.get(row, [])
     return found
 
 
-def _is_bare_band(row: Row, table: Table, outlined: bool) -> bool:
-    """Without an outline, P6's bands have no name, and MS Project's summaries no resource."""
-    if table.system == "Primavera P6":
-        return "Description" in table.used and not {"Description", "Status"} & row.cells.keys()
-    unmarked = not outlined and not {"Summary", "Outline level"} & table.used.keys()
-    assigned = (column := table.column("Shop")) and column.values
-    if table.system != "MS Project" or not unmarked or not assigned or "Shop" in row.cells:
-        return False
-    return not re.match(r"0( |$|[a-z])", row.label("Hours")) and "After" not in row.cells
+def _is_band(row: Row, table: Table) -> bool:
+    """P6 puts the name of a group where the id would be, and gives it no name or status."""
+    named = table.system == "Primavera P6" and "Description" in table.used
+    return named and not {"Description", "Status"} & row.cells.keys()
+
+
+def unassigned(table: Table) -> list[Row]:
+    """What looks like a summary in an MS Project export with no outline: time, but no resource."""
+    outlined = {"Summary", "Outline level", "WBS"} & table.used.keys()
+    shops = table.column("Shop")
+    if table.system != "MS Project" or outlined or not (shops and shops.values):
+        return []
+    bare = (row for row in table.rows if not {"Shop", "After"} & row.cells.keys())
+    return [row for row in bare if re.search("[1-9]", row.label("Hours"))]
 
 
 def _outline(table: Table) -> dict[Row, list[Row]]:

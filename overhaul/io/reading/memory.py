@@ -20,12 +20,15 @@ _PAIRS = {
 }
 
 
-def json_sheets(text: str, file: str) -> list[Sheet]:
+def json_sheets(text: str | bytes, file: str) -> list[Sheet]:
+    text = text.lstrip("\ufeff") if isinstance(text, str) else text
     try:
         tables = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         message = f"This is not JSON: {error.msg} at line {error.lineno}, column {error.colno}."
         raise refusal(file, message, _SHAPE) from error
+    except UnicodeError as error:
+        raise refusal(file, "This JSON is not in UTF-8.", "Save it as UTF-8.") from error
     except (RecursionError, ValueError) as error:
         raise refusal(file, f"This JSON cannot be used: {error}.", _SHAPE) from error
     return memory_sheets({"Jobs": tables} if isinstance(tables, list) else tables, file)
@@ -44,7 +47,7 @@ def memory_sheets(tables: Mapping[str, Any], file: str | None = None) -> list[Sh
         raise refusal(file, f"The input is a {type(tables).__name__}, not named tables.", _SHAPE)
     sheets = []
     for name, table in tables.items():
-        if key(str(name)) == "format" and table != FORMAT:
+        if key(str(name)) == "format" and str(table) not in (f"{FORMAT}", f"{FORMAT}.0"):
             message = f"The input is in format {table!r}, and this version reads format {FORMAT}."
             raise refusal(file, message, "Upgrade overhaul-planner.")
         if key(str(name)) not in ("format", "schema") and table is not None:

@@ -18,6 +18,8 @@ _LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE
 
 def shown_by(code: str, epoch: datetime) -> Show | None:
     """None if the format changes nothing that matters."""
+    if "#" in _bare(code):  # the letters of `#,##0 USD` are no days or seconds
+        return number_shown_by(code)
     if re.search("[dy]|mmm", _bare(code)):
         return partial(_date, epoch)
     if re.search(r"[hs]|\[m", _bare(code)):

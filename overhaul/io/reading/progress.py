@@ -3,7 +3,7 @@
 import re
 from typing import Any, NamedTuple, cast
 
-from overhaul.io.reading.quantities import Misread, Unit, label, quoted, text, tidy
+from overhaul.io.reading.quantities import Misread, Unit, is_nothing, label, quoted, text, tidy
 from overhaul.io.reading.setup import Setup
 from overhaul.io.reading.table import Cell, Row
 from overhaul.io.reading.values import Values
@@ -14,7 +14,7 @@ from overhaul.models.package import Status
 _WORDS = {
     "waiting": "Not started, Open, Planned, To do, New, Approved, Future task, TK_NotStart, "
     "WAPPR, APPR, WSCH, WMATL, WPCOND",
-    "in progress": "Started, Working, Under way, Ongoing, WIP, TK_Active, INPRG",
+    "in progress": "Started, Working, Pending review, Under way, Ongoing, WIP, TK_Active, INPRG",
     "done": "Complete, Completed, Finished, Closed, TK_Complete, COMP, CLOSE",
     "ordered": "Subcontracted, Sent out, On order",
     "cancelled": "Canceled, CAN",
@@ -49,7 +49,7 @@ class Statuses:
 
     def read(self, cell: Cell | None) -> str:
         """The status, or nothing where the cell is blank or says nothing of progress."""
-        if cell is None:
+        if cell is None or is_nothing(cell.value):
             return ""
         typed = label(cell.value)
         if typed not in self.seen:
@@ -71,10 +71,11 @@ class Statuses:
         )
         if all_codes and (any(found) or len(found) == len(words)):
             return min(found, key=_PRECEDENCE.index, default="")
+        near, code = suggestion(label(value).lower(), STATUSES), label(value)[:40]
         raise Misread(
-            f"is {quoted(value)}, which is not a status that is known",
-            f"{suggestion(label(value).lower(), STATUSES)}Use one of: {', '.join(STATUSES)}; or say "
-            f'which with --status "{label(value)[:40]}=waiting" or on a Statuses sheet.',
+            f"is {quoted(value)}, which is not a known status",
+            f"{near}Use one of: {', '.join(STATUSES)}. Or say which it means, on a Statuses sheet "
+            f'or as --status "{code}=waiting".',
         )
 
 

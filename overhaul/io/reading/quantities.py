@@ -62,6 +62,7 @@ _NOTHING = frozenset(
     ("-", "--", "–", "—", "n/a", "n.a.", "na", "none", "null", "nan", "nat", "\\n")
 )
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff\ufffe\uffff\ud800-\udfff]")
+_WIDE = re.compile("[\uff01-\uff5e]")
 _DIGITS = r"(?:\d[\d.,']*(?: \d{3}(?!\d)[\d.,]*)*|[.,]\d+)(?:e[+-]?\d{1,3})?"
 _TERM = re.compile(rf"({_DIGITS}) ?([^\W\d_][^\d+]*?)(?:,? and |,? |(?=\d)|$)(?=\d|$)")
 _GROUPED = r"[1-9]\d{0,2}(?:(?:{0}\d{3})+|(?:{0}\d\d)+{0}\d{3})"
@@ -95,6 +96,11 @@ def label(value: Any) -> str:
         return " ".join(text(value).split())
     except Misread:
         return str(value.code or "=" if isinstance(value, Broken) else value).strip()
+
+
+def folded(value: Any) -> str:
+    """A name as it is compared: in any case or width, with or without a full stop."""
+    return unicodedata.normalize("NFKC", label(value)).casefold().rstrip(".")
 
 
 def quoted(value: Any) -> str:
@@ -204,6 +210,7 @@ def _typed(value: Any) -> str:
     typed = text(value)
     if len(typed) > LONGEST:
         raise Misread(f"is {quoted(value)}, which is too long", "Type one value in the cell.")
+    typed = unicodedata.normalize("NFKC", typed) if _WIDE.search(typed) else typed
     typed = typed.lower().translate(str.maketrans("−–’", "--'"))
     return " ".join(typed.split()).lstrip("'")
 

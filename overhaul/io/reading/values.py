@@ -195,6 +195,12 @@ class Values:
     @_located
     def time(self, cell: Cell) -> Time:
         if found := dates.parse_date(cell.value, self.date_order(cell)):
+            if cell.name != "Status date" and self._proven(cell.column, dates.half_converted):
+                self.log.warn(
+                    cell.column.place(),
+                    f"Column '{cell.column.header}' holds both real dates and text. If Excel made "
+                    "the dates from text, it may have swapped day and month: check them.",
+                )
             return found
         try:
             quantities.duration(cell.value, ".")

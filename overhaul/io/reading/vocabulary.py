@@ -60,7 +60,7 @@ class Layout:
     def meaning(self, header: str) -> Meaning | None:
         if len(header) > LONGEST:
             return None
-        header = header.replace("(*)", "").strip()
+        header = unicodedata.normalize("NFKC", header).replace("(*)", "").strip()
         if found := self._meanings.get(key(header)):
             return Meaning(*found, _trailing_unit(header) if found[0] in TIMED else None)
         bracketed = header.rstrip(" *:").endswith((")", "]"))
@@ -201,6 +201,7 @@ JOBS = Layout(
     (("Job", "Description", "Operation"), ("Hours", "Likely")),
     "Job, Job list",
 )
+EXTRAS = Layout("Job extras", JOBS.fields, (("Job",),))
 OVERHAULS = Layout(
     "Overhauls",
     {
@@ -285,7 +286,7 @@ LAYOUTS = {
     layout.role: layout
     for layout in (
         *(COLUMNS, STATUSES, SETTINGS, HOLIDAYS, OVERHAULS),
-        *(SHOPS, JOBS, QUOTES, VENDORS, CREWS),
+        *(SHOPS, JOBS, EXTRAS, QUOTES, VENDORS, CREWS),
     )
 }
 

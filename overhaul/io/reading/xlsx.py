@@ -142,7 +142,7 @@ class _Workbook:
                     block, pending = pending + chunk[: starts[-1]], bytearray(chunk[starts[-1] :])
                     if not kept.tell() or _CONTENT.search(block):
                         kept.write(block)
-                        rows += block.count(b"</c></row>")
+                        rows += sum(b"</c>" in row for row in block.split(b"</row>"))
                 else:
                     pending += chunk
                 grid.check_size(rows)

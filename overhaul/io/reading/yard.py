@@ -1,11 +1,12 @@
 """Overhauls, shops, crews and vendors from their rows and from the flags."""
 
+import re
 from collections.abc import Iterable
 from datetime import datetime
 
 from overhaul.io.reading.log import Log, Place
 from overhaul.io.reading.options import Override
-from overhaul.io.reading.quantities import is_nothing, label, quoted
+from overhaul.io.reading.quantities import folded, is_nothing, label, quoted
 from overhaul.io.reading.table import Cell, Row, flag_cell
 from overhaul.io.reading.values import Values
 from overhaul.models.checks import MAX_SHOPS
@@ -24,10 +25,10 @@ class Names:
             self.add(name)
 
     def add(self, name: str) -> str:
-        return self._spellings.setdefault(name.casefold(), name)
+        return self._spellings.setdefault(folded(name), name)
 
     def spelling(self, name: str) -> str:
-        return self._spellings.get(name.casefold(), name)
+        return self._spellings.get(folded(name), name)
 
     @property
     def all(self) -> list[str]:
@@ -38,12 +39,12 @@ def overlaid(tables: list[list[Row]], field: str, mentions: list[Cell], log: Log
     """The file's rows of Shops or Overhauls, with those of the setup workbook laid over them."""
     if not tables:
         return []
-    mentioned = {label(cell.value).casefold() for cell in mentions}
+    mentioned = {folded(cell.value) for cell in mentions}
     over, under = tables[0], tables[-1] if len(tables) > 1 else []
-    by_name = {row.label(field).casefold(): row for row in under}
+    by_name = {folded(row.label(field)): row for row in under}
     rows = list(under)
     for row in over:
-        name = row.label(field).casefold()
+        name = folded(row.label(field))
         alone = len(over) == len(under) == 1 and name not in mentioned
         if same := (under[0] if alone else by_name.get(name)):
             same.cells |= {other: cell for other, cell in row.cells.items() if other != field}
@@ -61,26 +62,41 @@ def entries(
     Where none are listed there is a row for each name that the jobs mention, or else just one.
     """
     rows = list(listed)
-    known = {row.label(field).casefold() for row in rows}
-    flagged = {name.casefold(): (name, cell) for name, cell in overrides if name}
+    known = {folded(row.label(field)) for row in rows}
+    flagged = {folded(name): (name, cell) for name, cell in overrides if name}
     for cell in mentions:
-        name = label(cell.value).casefold()
-        if name not in known and (not listed or name in flagged):
+        name = folded(cell.value)
+        several = is_resource(cell) and re.search("[,;]", name)
+        if name not in known and (name in flagged or not (listed or several)):
             known.add(name)
             rows.append(Row(None, 0, {field: cell}))
-    for folded, (name, cell) in flagged.items():
+    for same, (name, cell) in flagged.items():
         if not mentions and not listed:
             rows.append(Row(None, 0, {field: cell._replace(value=name)}))
-        elif folded not in known:
+        elif same not in known:
             message = f"There is no {field.lower()} '{name}', so its {cell.name} is not used."
             log.warn(Place(), message)
     rows = rows[: MAX_SHOPS + 1] or [Row(None, 0, {})]
     if len(rows) == 1 and field not in rows[0].cells:
         rows[0].cells[field] = flag_cell("", field, field)
     for row in rows:
-        own = row.label(field).casefold()
-        row.cells |= {c.name: c for name, c in overrides if name is None or name.casefold() == own}
+        own = folded(row.label(field))
+        row.cells |= {c.name: c for name, c in overrides if name is None or folded(name) == own}
+    _warn_of_shared_workers(rows, [cell for name, cell in overrides if name is None], log)
     return rows
+
+
+def _warn_of_shared_workers(rows: list[Row], for_all: list[Cell], log: Log) -> None:
+    """One number for all shops makes a whole crew of every misspelt name, so name them."""
+    for row in rows if len(rows) > 1 else ():
+        if (cell := row.get("Workers")) in for_all and cell:
+            message = f"Each of these shops has {label(cell.value)} workers."
+            log.warn(Place(), message, f"'{row.label('Shop')}'")
+
+
+def is_resource(cell: Cell) -> bool:
+    """Whether a shop is a scheduling program's list of resources, such as `Welder[50%],Fitter`."""
+    return bool(re.search("(?i)resource|rsrc", cell.column.header))
 
 
 def required(row: Row, field: str, log: Log, remedy: str = "Fill it in.") -> Cell | None:
