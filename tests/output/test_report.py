@@ -72,3 +72,6 @@ def test_idle_hours_of_many_shops_go_down_the_page():
     table = tables.idle(plans.plan(idle=weeks))
     assert table.columns == ("Shop", "From Mon 4 Jan 2027", "From Mon 11 Jan 2027")
     assert [cell.text for cell in table.cells[29]] == ["S29", "29", "30"]
+    assert [[cell.text for cell in part.cells[29]] for part in table.split(1)] == [
+        *(["S29", "29"], ["S29", "30"])
+    ]

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from typing import Any
 
 from overhaul.models import wording
 from overhaul.models.clock import Moment
@@ -70,6 +71,17 @@ class Table:
         """Without the columns that have nothing in them."""
         blank = [name for name in self.columns if not any(c.text for c in self.column(name))]
         return self.without(*blank) if blank and self.cells else self
+
+    def split(self, most: int) -> list["Table"]:
+        """Tables narrow enough for paper: each has the first column and `most` of the others."""
+
+        def part(items: Sequence[Any], start: int) -> list[Any]:
+            return [items[0], *items[start : start + most]]
+
+        return [
+            Table(self.title, part(self.columns, n), [part(r, n) for r in self.cells], self.note)
+            for n in range(1, len(self.columns), most)
+        ]
 
     def first(self, most: int, rest: str) -> "Table":
         """At most so many rows, with a note on where the `rest` are."""

@@ -121,7 +121,7 @@ def work(plan: Plan) -> Table:
             *(say.overhaul(w.overhaul), say.job_hours(w.hours)),
             BLANK if w.job in held else say.day(w.start, opening=True),
             BLANK if w.job in held else say.day(w.finish),
-            BLANK if w.job in held else say.share(w.on_last_path),
+            say.share(w.on_last_path),
             held.get(w.job, "Under way" if jobs[w.job].status == "in progress" else ""),
         )
         for w in sorted(plan.work, key=lambda item: item.position)

@@ -24,7 +24,7 @@ def tradeoff(plan: Plan) -> Table:
     ]
     columns = ("Target", "Cost", *chance_columns(plan), "More than this plan")
     note = "The cheapest plan found for each target."
-    return Table("Cost against chance", columns, rows, note, ON_REQUEST)
+    return Table("Cost against chance", columns, rows, note, ON_REQUEST).without_blanks()
 
 
 def rules_of_thumb(plan: Plan) -> Table:
@@ -105,7 +105,7 @@ def late_jobs(plan: Plan) -> Table:
         for rank, item in enumerate(ranked[:_RANKED], start=1)
     ]
     columns = ("Rank", "Job", "Description", "Overhaul", "Shop", "When late", "In all cases")
-    note = "How often each in-house job is in the chain of work that ends last."
+    note = "How often each job is in the chain of work that ends last."
     empty = "No one job stands out."
     return Table("Jobs that drive lateness", columns, rows, note, empty).without_blanks()
 

@@ -51,7 +51,10 @@ def plan_workbook(plan: Plan) -> bytes:
 def _summary(sheet: Sheet, plan: Plan, curves: dict[str, tuple[Placed, Placed]]) -> None:
     summary = summarise(plan)
     sheet.say(summary.title, TITLE)
-    sheet.say(f"{summary.verdict}: {summary.headline}", GOOD if summary.met else BAD)
+    if summary.met:
+        sheet.say(f"{summary.verdict}. {summary.headline}", GOOD)
+    else:
+        sheet.say(summary.headline, BAD)
     for alert in summary.alerts:
         sheet.say(alert, ALERT)
     sheet.gap()

@@ -18,6 +18,7 @@ from overhaul.io.report.cells import Cell, Table, printable
 
 INK, BLUE, GREY, GREEN, RED = "1B2733", "17508C", "5B6773", "1C6B3C", "A8231B"
 _WIDEST = 48
+_UNWRAPPED = _WIDEST - 3
 _PAGE = 92  # the least width, in characters, over which sentences and charts are laid out
 _CHART_ROWS = 19
 _LONGEST_TEXT = 32_767
@@ -107,6 +108,7 @@ class Sheet:
         for row in table.cells:
             for n, content in enumerate(row):
                 self._style(self._put(n + 1, content), content, right[n])
+            self._heighten(max((content.text for content in row), key=len))
             self.row += 1
         return placed
 
@@ -117,6 +119,7 @@ class Sheet:
             self.say(table.empty)
             return
         last = f"{get_column_letter(len(table.columns))}{self.row - 1}"
+        self.worksheet.row_dimensions[header].height += 12  # for the filter's buttons
         self.worksheet.freeze_panes = f"A{header + 1}"
         self.worksheet.auto_filter.ref = f"A{header}:{last}"
         self.worksheet.print_title_rows = f"{header}:{header}"
@@ -168,7 +171,7 @@ class Sheet:
 
     def _style(self, cell: Any, content: Cell, right: bool) -> None:
         """Looking a style up is most of openpyxl's time, so each is made once and copied."""
-        key = (content.format, right, len(content.text) > _WIDEST - 3)
+        key = (content.format, right, len(content.text) > _UNWRAPPED)
         if key in self._styles:
             cell._style = copy(self._styles[key])
             return
@@ -178,6 +181,14 @@ class Sheet:
         cell.border = Border(bottom=Side("thin", color="D9DEE3"))
         self._styles[key] = copy(cell._style)
 
+    def _heighten(self, text: str) -> None:
+        """LibreOffice does not always grow a row to fit text that wraps."""
+        if len(text) > _UNWRAPPED:
+            lines = len(textwrap.wrap(text[:2000], _WIDEST))
+            self.worksheet.row_dimensions[self.row].height = (
+                min(15 * lines, 409) if lines > 1 else None
+            )
+
     def _header(self, table: Table, right: list[bool]) -> None:
         lines = 1
         for n, name in enumerate(table.columns):
@@ -185,10 +196,10 @@ class Sheet:
             cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
             cell.fill = PatternFill("solid", fgColor=BLUE)
             cell.alignment = Alignment(
-                "right" if right[n] else "left", "center", wrap_text=True, indent=1
+                "right" if right[n] else "left", "top", wrap_text=True, indent=1
             )
             lines = max(lines, len(textwrap.wrap(name, int(self._widths[n]) - 2)))
-        self.worksheet.row_dimensions[self.row].height = 15 * lines + 6
+        self.worksheet.row_dimensions[self.row].height = 15 * lines + 3
         self.row += 1
 
     def _widen(self, table: Table) -> None:
