@@ -109,8 +109,9 @@ class Choices:
         return yard.replace(jobs=tuple(jobs))
 
     def quotes(self, yard: Package) -> dict[str, Quote | None]:
-        jobs = yard.jobs
-        return {jobs[n].id: None if at is None else jobs[n].quotes[at] for n, at in self.out}
+        """A job that only its Decision sends out is left to that, which warns if it is too late."""
+        named = ((yard.jobs[n], at) for n, at in self.out if at is not None or n not in self.pinned)
+        return {job.id: None if at is None else job.quotes[at] for job, at in named}
 
     def crews(self, yard: Package) -> list[Crew]:
         return [yard.crews[n] for n in self.hires]
@@ -135,6 +136,12 @@ def _number(text: str) -> float:
     return math.nan
 
 
+def _share(text: str) -> float:
+    """95 and 0.95 are the same target, as they are in a workbook."""
+    number = _number(text)
+    return number if number < 1 else round(number / 100, 10)
+
+
 def _overhaul(
     package: Package,
     overhaul: Overhaul,
@@ -144,11 +151,7 @@ def _overhaul(
     problems: list[Problem],
 ) -> Overhaul:
     """A figure that was not touched keeps all its digits, and a due date its time of day."""
-    target = (
-        overhaul.target
-        if now.targets[n] == was.targets[n]
-        else round(_number(now.targets[n]) / 100, 10)
-    )
+    target = overhaul.target if now.targets[n] == was.targets[n] else _share(now.targets[n])
     due = overhaul.due if now.dues[n] == was.dues[n] else _due(package, now.dues[n])
     if not 0 < target < 1:
         remedy = "Give a percentage above 0 and below 100, such as 95."

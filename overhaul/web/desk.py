@@ -48,6 +48,7 @@ class Desk:
         plan = self._plan_for(choices, task)
         if any(quote is None for _, quote in choices.out):
             choices = choices.as_planned(self.package, plan)
+            self._plans.put(_key(choices), plan)
         return self._answer(choices, plan)
 
     def plan(self, choices: Choices, task: Task) -> dict[str, Any]:

@@ -5,10 +5,10 @@ from urllib.request import ProxyHandler, build_opener
 
 import pytest
 from openpyxl import load_workbook
-from overhaul.io.inputs import write_package
 
 import overhaul
-from overhaul import InputError, web
+from overhaul import InputError, Quote, web
+from overhaul.io.inputs import write_package
 from overhaul.io.reading import read_bytes
 from overhaul.web.app import create_app
 from overhaul.web.guards import MOST_BYTES
@@ -122,6 +122,18 @@ def test_the_files_decisions_are_pins_that_can_be_lifted():
     assert visit.ask("evaluate")["choices"]["out"] == [[0, 0]]
     assert visit.facts("plan")["Cost"] == "$900"
     assert visit.facts("plan", pinned=[])["Cost"] == "$300"
+
+
+def test_a_decision_that_comes_too_late_is_a_warning_and_not_a_dead_end():
+    package = yard()
+    late = replace(package.jobs[0], decision="subcontract", quotes=(Quote(900, 500),))
+    answer = Visit(package.replace(jobs=(late, *package.jobs[1:]))).ask("evaluate")
+    assert answer["choices"]["out"] == []
+    assert "Warnings" in answer["details"]
+
+
+def test_a_target_may_be_typed_as_a_share():
+    assert Visit(yard()).facts("evaluate", targets=["0.9"])["Target"] == "90%"
 
 
 def test_hired_hands_can_be_tried_and_planned():
