@@ -11,16 +11,18 @@ STEP = 0.5  # hours
 
 
 def reviews(package: Package, seed: int) -> Iterator[Package]:
-    """The package as it would be typed in before each review, from the first on."""
+    """The package as it would be typed in before each review, from the first real decision on."""
     life = _Life(package, random.Random(seed))
+    plan = overhaul.plan(package)
+    life.follow(plan, min(order.decide_on for order in plan.orders if order.action == "hold"))
     history: tuple[overhaul.ReviewRecord, ...] = ()
     while True:
         yield (seen := life.snapshot())
-        plan = overhaul.review(seen, as_of=None, history=history)
+        plan = overhaul.review(seen, history=history)
         if plan.next_review is None:
             return
         history = plan.review.history
-        life.follow(plan)
+        life.follow(plan, plan.next_review)
 
 
 class _Life:
@@ -54,13 +56,13 @@ class _Life:
             ),
         )
 
-    def follow(self, plan: Plan) -> None:
-        """Place the orders that are due, and work until the next review."""
+    def follow(self, plan: Plan, hours: float) -> None:
+        """Place the orders that are due, and work for so many hours."""
         for order in plan.orders:
             if order.action == "order now":
-                self._order(self.jobs[order.job], order.vendor)
+                self._order(self.jobs[order.job], order.quote)
         held = {order.job: order.may_start for order in plan.orders if order.action == "hold"}
-        for _ in range(max(round(plan.next_review / STEP), 1)):
+        for _ in range(max(round(hours / STEP), 1)):
             for shop in self.package.shops:
                 self._work(shop, held)
             self.now += STEP
@@ -68,8 +70,8 @@ class _Life:
             if job.status == "ordered" and job.expected_back <= self.now:
                 self.jobs[job.id] = replace(job, status="done", expected_back=None)
 
-    def _order(self, job: Job, vendor: str | None) -> None:
-        quote = next(quote for quote in job.quotes if quote.vendor == vendor)
+    def _order(self, job: Job, choice: int) -> None:
+        quote = job.quotes[choice]
         back = self.package.clock.after(self.now, quote.lead_time)
         self.jobs[job.id] = replace(job, status="ordered", quotes=(quote,), expected_back=back)
 

@@ -10,9 +10,9 @@ from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 
-from overhaul.io.inputs import write_package
-
 from overhaul import Clock, Crew, Job, Link, Overhaul, Package, Quote, Settings, Shop, Vendor
+from overhaul.io.inputs import write_package
+from samples import living
 from samples.trades import TRADES, VERBS, Trade
 
 HERE = Path(__file__).parent
@@ -154,6 +154,8 @@ def main() -> None:
     write_package(paper_overhaul_6(), HERE / "paper-overhaul-6.xlsx")
     write_package(frigate(), HERE / "frigate.xlsx")
     write_package(two_ships(), HERE / "two-ships.xlsx")
+    for number, package in zip((1, 2, 3), living.reviews(frigate(), seed=1), strict=False):
+        write_package(package, HERE / f"frigate-review-{number}.xlsx")
     shutil.copyfile(HERE / "frigate.xlsx", HERE.parent / "overhaul" / "web" / "frigate.xlsx")
 
 

@@ -104,7 +104,9 @@ class Meter:
 
 
 def _words(progress: Progress) -> str:
-    return progress.step if progress.done is None else f"{progress.step} ({progress.done:.0%})"
+    return (
+        progress.step if progress.done is None else f"{progress.step} ({min(progress.done, 1):.0%})"
+    )
 
 
 @contextmanager

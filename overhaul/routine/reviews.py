@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
@@ -126,8 +127,8 @@ class Routine:
         earlier = _earlier(record, package, when)
         options = {k: v for k, v in self.options.items() if k in RECORDED_OPTIONS and v is not None}
         question = (when, options, to_tables(package))
-        repeat = bool(earlier) and question == _question(earlier[-1])
-        history = [entry.review for entry in (earlier[:-1] if repeat else earlier)]
+        history = [entry.review for entry in _before(question, earlier)]
+        repeat = len(history) < len(earlier)
         plan = overhaul.review(package, as_of=when, history=history, **self.options)
         conclusion = plan.review.history[-1]
 
@@ -249,5 +250,7 @@ def _earlier(record: Record, package: Package, when: When) -> list[Entry]:
     return [e for e in record.leading_to(when) if names & set(e.review.probabilities)][::-1]
 
 
-def _question(entry: Entry) -> tuple[When, dict[str, Any], dict[str, Any]]:
-    return entry.asked, entry.options, entry.inputs
+def _before(question: tuple[When, Any, Any], earlier: list[Entry]) -> list[Entry]:
+    """Without the latest reviews that asked just this, so that it gets the same answer again."""
+    same = dropwhile(lambda e: (e.asked, e.options, e.inputs) == question, reversed(earlier))
+    return list(same)[::-1]

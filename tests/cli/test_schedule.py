@@ -1,0 +1,75 @@
+import os
+import re
+import shlex
+import subprocess
+import sys
+from datetime import datetime
+from pathlib import Path
+
+import pytest
+from icalendar import Calendar
+
+from overhaul import Clock, InputError
+from overhaul.io.timers import timers
+from overhaul.routine import Record
+
+
+def events(path):
+    return Calendar.from_ical(path.read_bytes()).walk("VEVENT")
+
+
+def test_calendar_holds_the_reviews_with_alarms_and_stable_ids(cli, tug_file):
+    first, second = tug_file.with_name("a.ics"), tug_file.with_name("b.ics")
+    answer = cli("schedule", tug_file, "--as-of", "2027-03-01", "--ics", first, "--json").json
+    cli("schedule", tug_file, "--as-of", "2027-03-01T09:00", "--ics", second, "--seed", "3")
+    times = [datetime.fromisoformat(review["at"]) for review in answer["reviews"]]
+    assert [event.start for event in events(first)] == times
+    assert all(event.walk("VALARM") and event.start.weekday() < 5 for event in events(first))
+    ids = [{event.start.date(): event["uid"] for event in events(path)} for path in (first, second)]
+    assert len(set(ids[0].values())) == len(times) > 1
+    assert ids[0].items() & ids[1].items()
+    assert not Path(f"{tug_file}.reviews").exists()
+
+
+def test_without_dates_there_is_no_calendar_and_timers_are_explained(cli, tug, save):
+    path = save(tug.replace(clock=Clock()))
+    refused = cli("schedule", path, "--ics", path.with_name("a.ics"))
+    assert (refused.code, "as dates" in refused.err) == (2, True)
+    listed = cli("schedule", path)
+    assert (listed.code, "real clock means nothing" in listed.err) == (0, True)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a POSIX shell")
+def test_the_cron_line_runs_as_printed_from_another_folder(cli, tug, save, monkeypatch):
+    path = save(tug, "Tom's 95% $HOME & co.xlsx")
+    monkeypatch.chdir(path.parent)
+    out = cli("schedule", path.name, "--as-of", "2027-03-01", "--seed", "4", "--workers", "2").out
+    (line,) = [line for line in out.splitlines() if line.startswith("*/15 * * * * ")]
+    assert not re.search(r"(?<!\\)%", line)
+    command = line.split(" ", 5)[5].replace(r"\%", "%")  # as cron does
+    done = subprocess.run(command, shell=True, cwd=Path(sys.prefix), capture_output=True)
+    assert done.returncode in (0, 3), done.stderr  # which depends on the real date
+    (entry,) = Record(f"{path}.reviews").entries()
+    assert (entry.options["seed"], entry.package().shops[0].workers) == (4, 2)
+
+
+def test_systemd_gets_its_own_escapes():
+    service = timers(Path("a"), ["/bin/python", 'my "5%" $x\\.xlsx'])["systemd_service"]
+    assert service.endswith(r'ExecStart=/bin/python "my \"5%%\" $$x\\.xlsx"')
+
+
+def test_windows_gets_schtasks_unless_that_would_garble_the_command():
+    python = r"C:\Program Files\python.exe"
+    plain = timers(Path("a"), [python, r"D:\My yard\a.xlsx"])["windows"]
+    assert plain.startswith("schtasks /Create")
+    assert plain.endswith(r'/TR "\"C:\Program Files\python.exe\" \"D:\My yard\a.xlsx\""')
+    awkward = timers(Path("a"), [python, r"D:\Tom's R&D\a.xlsx"])["windows"]
+    assert rf"""-Execute '{python}' -Argument '"D:\Tom''s R&D\a.xlsx"')""" in awkward
+
+
+def test_like_named_files_get_their_own_tasks_and_line_breaks_are_refused():
+    names = {timers(Path(folder, "my tug.xlsx"), ["x"])["name"] for folder in "ab"}
+    assert len(names) == 2
+    assert all(shlex.quote(name) == name for name in names)
+    with pytest.raises(InputError, match="line break"):
+        timers(Path("a"), ["python", "a\nb.xlsx"])
