@@ -14,11 +14,12 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from overhaul.io.reading.grid import Shown
+from overhaul.io.reading.vocabulary import DATED
 from overhaul.models.checks import DECISIONS, INTERRUPTIONS, SEQUENCES, STATUSES
 
 _LAST_ROW = 20_000
-_TOP = Alignment(vertical="top")
-_LEFT = Alignment(horizontal="left", vertical="top", wrap_text=True)
+_RIGHT = Alignment(horizontal="right", vertical="top", indent=1)
+_LEFT = Alignment(horizontal="left", vertical="top", indent=1)
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _CHOICES = {
     "Decision": DECISIONS,
@@ -26,6 +27,10 @@ _CHOICES = {
     "Sequence": SEQUENCES,
     "Interruption": INTERRUPTIONS,
     "Date order": ("day first", "month first"),
+}
+_WORDS = {
+    *("Overhaul", "Shop", "Job", "Description", "Vendor", "Decision", "Status", "After"),
+    *("Setting", "Value", "What it means", "Column", "Means", "Figure", "Of"),
 }
 _FORMATS = {
     **dict.fromkeys(("Job", "After"), "@"),
@@ -41,11 +46,11 @@ def add_sheet(
     notes: dict[str, str] | None = None,
 ) -> Worksheet:
     sheet: Worksheet = workbook.create_sheet(name)
-    widths = [max(9, min(len(header), 13), *map(len, header.split())) for header in headers]
+    widths = [_header_width(header) for header in headers]
     for number, row in enumerate(rows, 2):
         for index, value in enumerate(row):
             if value is not None or headers[index] in _FORMATS:
-                width = _put(sheet, number, index + 1, value, _FORMATS.get(headers[index]))
+                width = _put(sheet, number, index + 1, value, headers[index])
                 widths[index] = max(widths[index], width)
         if name == "Settings" and row[0] in _CHOICES:
             offer_choices(sheet, f"B{number}", _listed(row[0]))
@@ -53,6 +58,10 @@ def add_sheet(
         _head(sheet, index, header, widths[index - 1], (notes or {}).get(header))
     _set_up_page(sheet)
     return sheet
+
+
+def bold(size: int = 11, color: str | None = None) -> Font:
+    return Font(name="Calibri", size=size, bold=True, color=color)
 
 
 def offer_choices(sheet: Worksheet, cells: str, formula: str) -> None:
@@ -67,16 +76,24 @@ def column_cells(index: int) -> str:
     return f"{letter}2:{letter}{_LAST_ROW}"
 
 
+def _header_width(header: str) -> int:
+    """Characters, on two lines if need be. A column for dates must hold one that is typed later."""
+    words = header.split()
+    halves = ((" ".join(words[:n]), " ".join(words[n:])) for n in range(len(words)))
+    least = 10 if header in DATED else 6
+    return max(least, min(max(map(len, two)) for two in halves))
+
+
 def _listed(name: str) -> str:
     return f'"{",".join(_CHOICES[name])}"'
 
 
-def _put(sheet: Worksheet, row: int, column: int, value: Any, number_format: str | None) -> int:
+def _put(sheet: Worksheet, row: int, column: int, value: Any, header: str) -> int:
     """Write a value, and give the width that it needs."""
     cell = sheet.cell(row, column)
-    cell.alignment = _LEFT if sheet.title == "Settings" or isinstance(value, str) else _TOP
-    if number_format:
-        cell.number_format = number_format
+    cell.alignment = _LEFT if header in _WORDS else _RIGHT
+    if header in _FORMATS:
+        cell.number_format = _FORMATS[header]
     if isinstance(value, Shown) and not value.text.endswith("%"):
         value = value.text
     if isinstance(value, str):
@@ -94,13 +111,15 @@ def _put(sheet: Worksheet, row: int, column: int, value: Any, number_format: str
 
 def _head(sheet: Worksheet, index: int, header: str, width: int, note: str | None) -> None:
     cell = sheet.cell(1, index, header)
-    cell.font = Font(bold=True, color="FFFFFF")
+    cell.font = bold(color="FFFFFF")
     cell.fill = PatternFill("solid", start_color="44546A")
-    cell.alignment = Alignment(vertical="center", wrap_text=True)
+    side = "left" if header in _WORDS else "right"
+    cell.alignment = Alignment(horizontal=side, vertical="center", wrap_text=True, indent=1)
+    sheet.row_dimensions[1].height = 32
     if note:
         cell.comment = Comment(note, "overhaul", height=130, width=320)
     dimension = sheet.column_dimensions[get_column_letter(index)]
-    dimension.width = min(width, 45 if sheet.title == "Jobs" else 80) + 2.5
+    dimension.width = min(width, 45 if sheet.title == "Jobs" else 80) + 4
     if header in _FORMATS:
         dimension.number_format = _FORMATS[header]
     if header in _CHOICES and sheet.title == "Jobs":
@@ -109,6 +128,7 @@ def _head(sheet: Worksheet, index: int, header: str, width: int, note: str | Non
 
 def _set_up_page(sheet: Worksheet) -> None:
     sheet.freeze_panes = "B2"
+    sheet.print_options.gridLines = True
     sheet.print_title_rows = "1:1"
     sheet.page_setup.orientation = "landscape"
     sheet.page_setup.fitToHeight = 0

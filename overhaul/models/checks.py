@@ -77,7 +77,8 @@ def faults(
     yield from _names("Shops", "Shop", [shop.name for shop in shops], 1, MAX_SHOPS)
     yield from _each("Shops", (_shop_flaws(shop, horizon) for shop in shops))
     yield from _names("Jobs", "Job", [job.id for job in jobs], 0, MAX_JOBS)
-    yield from _each("Jobs", [job._flaws for job in jobs])
+    if any(job_faults := [job._flaws for job in jobs]):
+        yield from _each("Jobs", job_faults)
     yield from _unknown("Jobs", "Shop", [job.shop for job in jobs], workers)
     yield from _unknown("Jobs", "Overhaul", [j.overhaul for j in jobs], [o.name for o in overhauls])
     yield from _link_faults(jobs)
@@ -255,16 +256,18 @@ def _settings_flaws(settings: "Settings") -> Iterator[Flaw]:
 
 
 def _link_faults(jobs: Sequence["Job"]) -> Iterator[Fault]:
-    graph = {job.id: [link.job for link in job.after] for job in jobs if job.after}
-    if not graph:
-        return
-    positions = {job.id: position for position, job in enumerate(jobs)}
-    for job, predecessors in graph.items():
-        for other in predecessors:
-            if other not in positions:
-                message = f"Job '{job}' comes after '{other}', which is not a job."
+    linked = [(position, job) for position, job in enumerate(jobs) if job.after]
+    positions = {job.id: position for position, job in enumerate(jobs)} if linked else {}
+    in_order = True
+    for position, job in linked:
+        for link in job.after:
+            if link.job not in positions:
+                message = f"Job '{job.id}' comes after '{link.job}', which is not a job."
                 remedy = "Correct the id, or remove it from After."
-                yield Fault("Jobs", positions[job], Flaw("After", message, remedy))
+                yield Fault("Jobs", position, Flaw("After", message, remedy))
+            elif positions[link.job] >= position:
+                in_order = False
+    graph = {} if in_order else {job.id: [link.job for link in job.after] for _, job in linked}
     for cycle in _cycles(graph):
         message = f"These jobs wait for each other in a cycle: {' -> '.join(map(str, cycle))}."
         yield Fault("Jobs", positions[cycle[0]], Flaw("After", message, "Remove one of the links."))

@@ -8,12 +8,14 @@ from statistics import median
 
 from overhaul.io.reading.grid import Broken
 from overhaul.io.reading.log import Log, listed
-from overhaul.io.reading.quantities import LONGEST, Misread, duration, is_number, label, quoted
+from overhaul.io.reading.quantities import LONGEST, Misread, duration, label, quoted
 from overhaul.io.reading.table import Cell, Column, Row, Table
 from overhaul.io.reading.vocabulary import NUMERIC, key
 from overhaul.models.checks import suggestion
 
 _SUMMED = ("Hours", "Likely", "Actual", "Workers", "Cost")
+_OF_A_JOB = {"Description", "Overhaul", "Status", "Decision", "After"}
+_FIGURES = {*NUMERIC, "Workers", "Emergencies now", "Due"}
 _WORD = r"(?:(?:grand |sub[- ]?)?totals?|sum|summe|gesamt|totaal|\*+)"
 _TOTAL = re.compile(rf"{_WORD} ?:?", re.IGNORECASE)
 _TOTAL_OF = re.compile(rf"{_WORD}:? .*|.* {_WORD}:?", re.IGNORECASE)
@@ -24,7 +26,7 @@ def drop_clutter(table: Table, name: str, log: Log) -> None:
     table.skip({row: "nothing in the columns used" for row in table.rows if not row.cells})
     names = [row.label(name) for row in table.rows if len(row.cells) > 1]
     usual_words = median(len(text.split()) for text in names) if names else 1
-    numbered = bool(names) and all(re.search(r"\d", text) for text in names[:-1] or names)
+    numbered = sum(bool(re.search(r"\d", text)) for text in names) > len(names) / 2
     bands = {top for top, left, _, right in table.grid.merged if right > left}
     amount = next((field for field in _SUMMED if field in table.used), "")
     reasons = {}
@@ -69,16 +71,9 @@ def _rough_amount(cell: Cell | None) -> float:
 def _is_total(row: Row, name: str, adds_up: bool, usual_words: float) -> bool:
     """A job may be called `Total rebuild`, so the word alone is not enough."""
     own = row.label(name)[:LONGEST]
-    figures_only = row.cells.keys() <= {
-        *NUMERIC,
-        name,
-        "Description",
-        "Workers",
-        "Emergencies now",
-        "Due",
-    }
+    figures_only = row.cells.keys() - {name, "Description"} <= _FIGURES
     if _TOTAL.fullmatch(own):
-        return adds_up or figures_only
+        return adds_up or figures_only or not row.cells.keys() & _OF_A_JOB
     if own:
         return bool(_TOTAL_OF.fullmatch(own)) and (adds_up or (figures_only and usual_words == 1))
     texts = [label(value)[:LONGEST] for value in row.values.values() if isinstance(value, str)]
@@ -97,20 +92,18 @@ def _is_heading(row: Row, name: str, band: bool, usual_words: float, numbered: b
     """A row with an id alone is a job that lacks its hours, unless the id looks unlike the rest."""
     if name not in row.cells:
         named = row.table is not None and name in row.table.used
-        return named and len(row.cells) == 1 and not _has_number(row)
+        return named and len(row.cells) == 1 and not _has_figure(row)
     if len(row.cells) > 1 or not isinstance(row.cells[name].value, str):
         return False
     own = row.label(name)
-    wordy = len(own.split()) > (1 if usual_words == 1 else 2 * usual_words + 2)
-    unlike = numbered and not re.search(r"\d", own)
+    wordy = len(own.split()) > (1 if numbered and usual_words == 1 else 2 * usual_words + 1)
+    unlike = numbered and own.isalpha() and len(own) > 3
     return band or wordy or unlike or own.endswith(":") or not re.match(r"\w", own)
 
 
-def _has_number(row: Row) -> bool:
-    return any(
-        field in NUMERIC and (is_number(cell.value) or _rough_amount(cell) != 0)
-        for field, cell in row.cells.items()
-    )
+def _has_figure(row: Row) -> bool:
+    figures = (cell for field, cell in row.cells.items() if field in _FIGURES)
+    return any(re.match(r"\W{0,3}\d", label(cell.value)) for cell in figures)
 
 
 def row_test(table: Table, conditions: Sequence[Cell], log: Log) -> Callable[[Row], bool]:

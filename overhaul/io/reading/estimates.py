@@ -1,6 +1,7 @@
 """A job's hours and their spread, in whatever unit the cell, the row or the header gives."""
 
 import math
+import re
 
 from overhaul.io.reading.quantities import (
     HOUR,
@@ -44,6 +45,8 @@ def hour_units(row: Row, values: Values) -> dict[str, Unit | None]:
 def report_unit_doubts(table: Table, values: Values) -> None:
     """Bare numbers under a header such as Duration, which names no unit."""
     main = table.column("Hours") or table.column("Likely")
+    if "Unit" in table.used:
+        _report_missing_units(table, values)
     if main is None or "Unit" in table.used:
         return
     for name in ("SD", "Min", "Max", "Hours done", "Hours left"):
@@ -54,6 +57,17 @@ def report_unit_doubts(table: Table, values: Values) -> None:
             )
     for column in table.used.get("Hours", ()):
         _report_bare_hours(table, column, values)
+
+
+def _report_missing_units(table: Table, values: Values) -> None:
+    if all(unit_of(row.label("Unit")) in (HOUR, None) for row in table.rows):
+        return
+    for row in table.rows:
+        if "Unit" not in row.cells and re.fullmatch(
+            r"[\d.,]*[1-9][\d.,]*", row.label("Hours")[:30]
+        ):
+            message = "The unit is missing, and not all the others are hours."
+            values.log.problem(row.place("Unit"), message, "Fill it in.")
 
 
 def _report_bare_hours(table: Table, column: Column, values: Values) -> None:

@@ -6,18 +6,18 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from typing import cast
 
+from overhaul.io.reading import exports
 from overhaul.io.reading.clutter import drop_clutter, keep_only, skip_aloud
 from overhaul.io.reading.estimates import hour_units, read_estimate, report_unit_doubts
 from overhaul.io.reading.grid import too_large
-from overhaul.io.reading.headers import is_duration
-from overhaul.io.reading.links import Ids, read_links, summaries, unassigned, without_summaries
+from overhaul.io.reading.links import Ids, read_links, summaries, without_summaries
 from overhaul.io.reading.progress import Statuses, read_progress
-from overhaul.io.reading.quantities import Misread, label, quoted, text, tidy
+from overhaul.io.reading.quantities import Misread, text, tidy
 from overhaul.io.reading.quotes import Offer, job_offers, read_quotes
 from overhaul.io.reading.setup import Setup
 from overhaul.io.reading.table import Cell, Row, Table
 from overhaul.io.reading.values import Values
-from overhaul.io.reading.yard import UNREAD, Names, chosen, is_resource, required
+from overhaul.io.reading.yard import UNREAD, Names, chosen, required
 from overhaul.models.checks import MAX_JOBS
 from overhaul.models.package import Decision, Job, Link
 
@@ -51,14 +51,14 @@ class JobList:
         self.beneath = summaries(table)
         skip_aloud(table, dict.fromkeys(self.beneath, "summary of other rows"), log)
         if not self.beneath and not self.setup.get("Default shop"):
-            reason = "summary, since it has no resource (export Outline Level to be sure)"
-            skip_aloud(table, dict.fromkeys(unassigned(table), reason), log)
+            exports.drop_unmarked_summaries(table, log)
         drop_clutter(table, "Job", log)
         self.filtered = keep_only(table, self.setup.settings.get("Only rows", ()), log)
         self._check_count()
-        self._strip_resource_units()
+        exports.restore_whole_ids(table)
+        exports.strip_resource_units(table, log)
         report_unit_doubts(table, self.values)
-        self._warn_of_system()
+        exports.warn_of_system(table, log)
 
     def add_extras(self, extras: list[Row]) -> None:
         """Lay what the user knows over the export's rows; only the export can say a job is over."""
@@ -173,43 +173,6 @@ class JobList:
         if not table.rows and not self.filtered and not table.grid.native:
             place = table.columns[0].place(table.header_row + 1)
             log.problem(place, "There are no jobs under the header.", "Add them, or export again.")
-
-    def _strip_resource_units(self) -> None:
-        """`Welder[50%]` is the shop Welder."""
-        for row in self.table.rows:
-            cell = row.get("Shop")
-            if cell and is_resource(cell):
-                name = re.sub(r" ?\[[^\[\]]*\]", "", label(cell.value))
-                if name != label(cell.value):
-                    message = "A job takes one worker; the units in brackets are not used."
-                    self.values.log.warn(cell.place, message)
-                    row.cells["Shop"] = cell._replace(value=name)
-
-    def _warn_of_system(self) -> None:
-        table, log = self.table, self.values.log
-        if table.system in ("MS Project", "Primavera P6") and (cost := table.column("Cost")):
-            log.warn(
-                table.place,
-                f"Column '{cost.header}' is read as the extra cost of sending a job out. If it is "
-                f'the in-house cost, give --column "{cost.header}=ignore".',
-            )
-        hours, left = table.column("Hours"), table.column("Hours left")
-        if (
-            hours
-            and left
-            and left.values
-            and table.system
-            and is_duration(left) > is_duration(hours)
-        ):
-            message = f"'{left.header}' is read as Hours left: too few if a crew shares the job."
-            log.warn(table.place, message)
-        for row in table.rows:
-            if row.label("Work type").upper() == "EM":
-                message = (
-                    "Emergency work orders (type EM) are read as planned jobs. To count them under "
-                    'Emergencies now instead, leave them out with --where "Work type!=EM".'
-                )
-                log.warn(table.place, message, quoted(row.label("Job")))
 
 
 def job_id(row: Row, values: Values) -> str:

@@ -55,16 +55,6 @@ def _is_band(row: Row, table: Table) -> bool:
     return named and not {"Description", "Status"} & row.cells.keys()
 
 
-def unassigned(table: Table) -> list[Row]:
-    """What looks like a summary in an MS Project export with no outline: time, but no resource."""
-    outlined = {"Summary", "Outline level", "WBS"} & table.used.keys()
-    shops = table.column("Shop")
-    if table.system != "MS Project" or outlined or not (shops and shops.values):
-        return []
-    bare = (row for row in table.rows if not {"Shop", "After"} & row.cells.keys())
-    return [row for row in bare if re.search("[1-9]", row.label("Hours"))]
-
-
 def _outline(table: Table) -> dict[Row, list[Row]]:
     beneath = defaultdict(list)
     above: list[tuple[float | str, Row]] = []

@@ -13,11 +13,12 @@ from typing import Any
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from defusedxml.ElementTree import fromstring, iterparse
+from defusedxml.ElementTree import fromstring
 
 from overhaul.io.reading.grid import MAX_ROWS, Broken, Shown
 from overhaul.io.reading.number_formats import Show, number_shown_by
 from overhaul.io.reading.quantities import unit_of
+from overhaul.io.reading.xlsx import elements
 
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 _PERCENT_FORMATS = {9: "0%", 10: "0.00%"}
@@ -199,14 +200,14 @@ _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 def ods_marks(archive: ZipFile) -> dict[str, Marks]:
     found, marks, number = {}, Marks(), 1
     with archive.open("content.xml") as stream:
-        for _, element in iterparse(stream):
+        for element in elements(stream):
             if element.tag == _TABLE + "table-row":
                 count = int(element.get(_TABLE + "number-rows-repeated", 1))
                 _ods_row(element, range(number, number + count), marks)
                 number += count
                 element.clear()
             elif element.tag == _TABLE + "table":
-                found[element.get(_TABLE + "name")], marks, number = marks, Marks(), 1
+                found[element.get(_TABLE + "name", "")], marks, number = marks, Marks(), 1
     return found
 
 

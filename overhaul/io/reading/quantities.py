@@ -110,7 +110,9 @@ def quoted(value: Any) -> str:
 
 def is_nothing(value: Any) -> bool:
     """Whether text such as `-` or `n/a` stands for an empty cell."""
-    return isinstance(value, str) and CURRENCY.sub("", label(value)).strip().lower() in _NOTHING
+    if not isinstance(value, str) or value[-1:].isdigit():
+        return False
+    return CURRENCY.sub("", label(value)).strip().lower() in _NOTHING
 
 
 def is_number(value: Any) -> bool:

@@ -10,7 +10,8 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property, partial
-from typing import Any
+from typing import IO, Any
+from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
@@ -37,6 +38,15 @@ def xlsx_sheets(archive: ZipFile, file: str) -> list[Sheet]:
     ]
 
 
+def elements(xml: IO[bytes]) -> Iterator[Element]:
+    """Each element as it ends. Once defusedxml has passed the prolog, where alone entities can be
+    declared, the standard library's faster parser is safe.
+    """
+    next(iterparse(xml, events=("start",), forbid_dtd=True))
+    xml.seek(0)
+    return (element for _, element in ElementTree.iterparse(xml))
+
+
 class _Workbook:
     def __init__(self, archive: ZipFile, file: str) -> None:
         self.archive, self.file = archive, file
@@ -57,14 +67,14 @@ class _Workbook:
         grid = Grid(self.file, name)
         formulas: list[tuple[int, int]] = []
         number = 0
-        for _, element in iterparse(self._filled_part(part, grid)):
+        for element in elements(self._filled_part(part, grid)):
             tag = element.tag.rpartition("}")[2]
             if tag == "row":
                 number = int(element.get("r") or number + 1)
                 self._add_row(grid, number, element, formulas)
                 element.clear()
             elif tag == "mergeCell":
-                left, top, right, bottom = (n or 1 for n in range_boundaries(element.get("ref")))
+                left, top, right, bottom = (n or 1 for n in range_boundaries(element.attrib["ref"]))
                 grid.merged.append((top, left - 1, bottom, right - 1))
         self._mark_placeholders(grid, formulas)
         return grid
@@ -116,7 +126,7 @@ class _Workbook:
     @cached_property
     def strings(self) -> list[str]:
         strings = []
-        for _, element in iterparse(io.BytesIO(self._linked("sharedStrings"))):
+        for element in elements(io.BytesIO(self._linked("sharedStrings"))):
             if element.tag.rpartition("}")[2] == "si":
                 strings.append(_string(element))
                 element.clear()
@@ -178,5 +188,6 @@ class _Workbook:
 
 def _string(item: Element) -> str:
     """Plain or rich text, without its phonetic guide."""
-    pieces = [*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t")]
-    return unescape("".join(piece.text or "" for piece in pieces))
+    parts = (part for part in item if not part.tag.endswith("rPh"))
+    text = "".join(t.text or "" for part in parts for t in part.iter() if t.tag.endswith("}t"))
+    return unescape(text) if "_x" in text else text

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime
 
 from overhaul.io.reading.log import Log, Place
 from overhaul.io.reading.options import Override
@@ -100,33 +100,41 @@ def is_resource(cell: Cell) -> bool:
 
 
 def required(row: Row, field: str, log: Log, remedy: str = "Fill it in.") -> Cell | None:
+    """The cell, or None with a problem. `NA` or `-` can be a name, but no other value."""
     cell = row.get(field)
-    if cell is None or (
-        is_nothing(cell.value) and field not in ("Job", "Shop", "Overhaul", "Vendor")
-    ):
-        if row.table and field not in row.table.used:
-            place = row.table.columns[0].place(row.table.header_row)
-            log.problem(
-                place, f"No column is headed {field}.", remedy.replace("Fill it in", "Add it")
-            )
-        else:
-            log.problem(row.place(field), f"{field} is missing.", remedy)
-    return cell
+    is_name = field in ("Job", "Shop", "Overhaul", "Vendor")
+    if cell and label(cell.value) and (is_name or not is_nothing(cell.value)):
+        return cell
+    if row.table and field not in row.table.used:
+        place = row.table.columns[0].place(row.table.header_row)
+        log.problem(place, f"No column is headed {field}.", remedy.replace("Fill it in", "Add it"))
+    else:
+        log.problem(row.place(field), f"{field} is missing.", remedy)
+    return None
+
+
+def _need(row: Row, kind: str, field: str, lack: str, file: str | None, log: Log) -> None:
+    """A value that either a sheet or a flag must give."""
+    flag = f"--{field.lower()}"
+    if row.table or field in row.cells:
+        required(row, field, log, f"Fill it in, or give {flag}.")
+        return
+    whose = "" if row.label(kind) == kind else f" for {kind.lower()} '{row.label(kind)}'"
+    remedy = f"Give {flag}, or a sheet {kind}s with {kind} and {field}, here or in a --setup file."
+    log.problem(Place(file), f"{lack}{whose}.", remedy)
 
 
 def read_overhaul(row: Row, names: Names, values: Values, file: str | None) -> Overhaul:
     log = values.log
     name = names.add(values.name(required(row, "Overhaul", log)) or UNREAD)
-    if row.table or "Due" in row.cells:
-        required(row, "Due", log, "Fill it in, or give --due.")
-    else:
-        whose = "" if name == "Overhaul" else f" for '{name}'"
-        remedy = (
-            "Give --due, or a sheet Overhauls with Overhaul and Due, here or in a --setup file."
-        )
-        log.problem(Place(file), f"There is no due date{whose}.", remedy, once=remedy)
+    _need(row, "Overhaul", "Due", "There is no due date", file, log)
     due = values.hours(row.get("Due"), end=True)
     start = values.hours(row.get("Start"), end=False)
+    first, last = values.time(row.get("Start")), values.time(row.get("Due"))
+    if isinstance(first, date) and isinstance(last, date) and last.toordinal() < first.toordinal():
+        # In working hours the end of one day is the start of the next, which would pass.
+        message = f"Overhaul '{name}' is due before it starts."
+        log.problem(row.place("Due"), message, "Correct Due or Start.")
     origin = values.clock.origin
     if start is None:
         start = min(0.0, due or 0.0) if isinstance(origin, datetime) else 0.0 - origin
@@ -158,14 +166,7 @@ def _growth(cell: Cell | None, values: Values) -> float:
 def read_shop(row: Row, names: Names, values: Values, file: str | None) -> Shop:
     log = values.log
     name = names.add(values.name(required(row, "Shop", log)) or UNREAD)
-    if row.table or "Workers" in row.cells:
-        required(row, "Workers", log, "Fill it in, or give --workers.")
-    else:
-        whose = "" if name == "Shop" else f" in shop '{name}'"
-        remedy = (
-            "Give --workers, or a sheet Shops with Shop and Workers, here or in a --setup file."
-        )
-        log.problem(Place(file), f"Nothing says how many workers there are{whose}.", remedy)
+    _need(row, "Shop", "Workers", "There is no number of workers", file, log)
     workers = values.count(row.get("Workers"))
     rate = values.rate(row.get("Emergencies")) or 0.0
     now = values.count(row.get("Emergencies now")) or 0
