@@ -150,6 +150,11 @@ def _sentence(clause: str) -> str:
     return clause[0].upper() + clause[1:]
 
 
+def trial(plan: Plan) -> str:
+    """What is being tried, with no verdict on it."""
+    return f"{_sentence(purchase(plan, 'ing') or 'sending nothing out')}."
+
+
 def headline(plan: Plan) -> str:
     """The decision, in one or two sentences."""
     what = purchase(plan)

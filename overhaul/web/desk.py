@@ -1,11 +1,12 @@
 """One open file: what the page is told about it, and the questions that it puts to the planner."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import overhaul
 from overhaul.io.report.cells import Figures
-from overhaul.io.report.html import page_parts
+from overhaul.io.report.html import first_look, page_parts
 from overhaul.io.report.summary import summarise
 from overhaul.io.writing import render
 from overhaul.models import wording
@@ -45,7 +46,7 @@ class Desk:
         }
 
     def evaluate(self, choices: Choices, task: Task) -> dict[str, Any]:
-        plan = self._plan_for(choices, task)
+        plan = self._plan_for(choices, task, preview=True)
         if any(quote is None for _, quote in choices.out):
             choices = choices.as_planned(self.package, plan)
             self._plans.put(_key(choices), plan)
@@ -72,18 +73,20 @@ class Desk:
             self._plans.put(_key(choices), plan)
         return render(plan, ".html")
 
-    def _plan_for(self, choices: Choices, task: Task) -> Plan:
-        plan = self._plans.get(_key(choices))
-        if plan is None:
-            yard = choices.yard(self.package)
-            plan = overhaul.evaluate(
-                yard,
-                choices.quotes(yard),
-                hire=choices.crews(yard),
-                progress=task.report,
-                cancel=task.cancelled,
-            )
-            self._plans.put(_key(choices), plan)
+    def _plan_for(self, choices: Choices, task: Task, *, preview: bool = False) -> Plan:
+        if known := self._plans.get(_key(choices)):
+            return known
+        yard = choices.yard(self.package)
+        evaluate = partial(
+            overhaul.evaluate,
+            *(yard, choices.quotes(yard)),
+            hire=choices.crews(yard),
+            progress=task.report,
+            cancel=task.cancelled,
+        )
+        if preview and (rough := evaluate(rough=True)).method == "simulate":
+            task.preview(_first_look(rough))
+        self._plans.put(_key(choices), plan := evaluate())
         return plan
 
     def _answer(self, choices: Choices, plan: Plan) -> dict[str, Any]:
@@ -149,6 +152,15 @@ class Desk:
 
     def _money(self, amount: float) -> str:
         return wording.money(amount, self.package.settings.currency)
+
+
+def _first_look(plan: Plan) -> dict[str, str]:
+    say = Figures(plan)
+    chances = " and ".join(map(say.between, plan.overhauls))
+    return {
+        "brief": f"First look: {chances} for {say.money(plan.cost)}",
+        "answer": first_look(plan),
+    }
 
 
 def _under(plan: Plan, package: Package) -> Plan:

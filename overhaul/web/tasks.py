@@ -46,11 +46,17 @@ class Task:
         self.file: bytes | None = None
         self._progress = Progress("Starting")
         self._outcome: dict[str, Any] = {}
-        self._cancel, self._done = Event(), Event()
+        self._preview: dict[str, str] | None = None
+        self._cancel, self._done, self._news = Event(), Event(), Event()
         Thread(target=self._run, args=(work,), daemon=True).start()
 
     def report(self, progress: Progress) -> None:
         self._progress = progress
+
+    def preview(self, preview: dict[str, str]) -> None:
+        """Give the page something to show until the work is done."""
+        self._preview = preview
+        self._news.set()
 
     def cancel(self) -> None:
         self._cancel.set()
@@ -59,10 +65,15 @@ class Task:
         return self._cancel.is_set()
 
     def state(self, wait: float) -> dict[str, Any]:
-        """The outcome as soon as there is one, or the progress after `wait` seconds."""
-        if self._done.wait(wait):
+        """The outcome or a preview as soon as it comes, or the progress after `wait` seconds."""
+        if not self._done.is_set() and self._news.wait(wait):
+            self._news.clear()
+        if self._done.is_set():
             return self._outcome
-        return {"status": "running", "step": self._progress.step, "done": self._progress.done}
+        return {"status": "running", **vars(self._progress), "preview": self._preview}
+
+    def join(self, seconds: float) -> None:
+        self._done.wait(seconds)
 
     def _run(self, work: Callable[["Task"], dict[str, Any] | bytes]) -> None:
         try:
@@ -81,6 +92,7 @@ class Task:
             self._outcome = to_json(InputError(Problem(fault, remedy)))
         finally:
             self._done.set()
+            self._news.set()
 
 
 class Tasks:
@@ -101,4 +113,4 @@ class Tasks:
         for task in self._recent.all():
             task.cancel()
         for task in self._recent.all():
-            task.state(wait=2)
+            task.join(2)

@@ -38,6 +38,7 @@ def two_ships():
 ANSWERS = {
     "analysed": lambda: overhaul.analyse(overhaul.plan(TUG)),
     "uncertain": lambda: overhaul.evaluate(with_jobs(sd=5).replace(clock=Clock(1e4)), ["A"]),
+    "rough": lambda: overhaul.evaluate(with_jobs(sd=5), ["A"], rough=True),
     "paper": lambda: overhaul.plan(with_jobs(sd=5), method="paper"),
     "all done": lambda: overhaul.analyse(overhaul.plan(with_jobs(status="done"))),
     "no jobs": lambda: overhaul.plan(TUG.replace(jobs=())),

@@ -64,6 +64,8 @@ def test_what_drives_lateness_is_ranked():
     plan = plans.plan()
     turned = replace(plan, work=plan.work[::-1])
     assert [cell.text for cell in what_if.late_jobs(turned).column("Job")] == ["007", "E-1"]
+    overrun = replace(plan, work=(plan.work[0], replace(plan.work[1], overrun=12)))
+    assert [cell.text for cell in what_if.late_jobs(overrun).column("Overrun")] == ["12.0", "0.0"]
     assert [cell.text for cell in what_if.late_shops(plan).cells[0]] == ["1", "Hull", "4.0%"]
 
 

@@ -1,5 +1,7 @@
 """The page and the report in a real browser."""
 
+import re
+from dataclasses import replace
 from threading import Event
 
 import pytest
@@ -81,7 +83,7 @@ def test_the_sample_opens_and_fits_a_phone(page, served):
     page.set_viewport_size(PHONE)
     page.goto(served())
     press(page, "Try the sample")
-    expect(page.locator("#answer .verdict")).to_have_text("Target missed")
+    expect(page.locator("#answer .prospects")).to_contain_text("Frigate")
     expect(page.locator("#jobs tbody tr")).to_have_count(100)
     press(page, "Show more")
     expect(page.locator("#jobs tbody tr")).to_have_count(200)
@@ -185,6 +187,24 @@ def test_a_slow_old_answer_never_replaces_a_newer_one(tug):
         route.fulfill(response=reply)
     tug.wait_for_timeout(200)
     assert tug.locator("#brief").inner_text() == "Target met: 100% for $300"
+
+
+def test_a_first_look_stands_in_until_the_full_answer_comes(page, served, monkeypatch):
+    real, go_on = overhaul.evaluate, Event()
+
+    def slow(*arguments, rough=False, **options):
+        assert rough or go_on.wait(90)
+        return real(*arguments, rough=rough, **options)
+
+    monkeypatch.setattr(overhaul, "evaluate", slow, raising=False)
+    tug = yard()
+    page.goto(served(tug.replace(jobs=tuple(replace(job, sd=5) for job in tug.jobs))))
+    expect(page.locator("#brief")).to_have_text(re.compile(r"First look: \d-\d% for \$0"))
+    expect(page.locator("#answer polyline")).to_have_count(1)
+    expect(page.get_by_role("button", name="Keep scenario")).to_be_disabled()
+    go_on.set()
+    expect(page.locator("#answer .verdict")).to_have_text("Target missed")
+    expect(page.get_by_role("button", name="Keep scenario")).to_be_enabled()
 
 
 def test_a_search_shows_progress_and_gives_its_best_when_cancelled(tug, monkeypatch):

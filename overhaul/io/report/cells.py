@@ -9,7 +9,7 @@ from typing import Any
 
 from overhaul.models import wording
 from overhaul.models.clock import Moment
-from overhaul.models.results import Plan
+from overhaul.models.results import Outlook, Plan
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -118,6 +118,11 @@ class Figures:
         elif (shown := wording.rounded(chance, target)) != round(chance, places + 2):
             value = shown  # Excel would round the true value up to the target that it misses
         return Cell(text, value, style, *((chance, target) if bar else ()))
+
+    def between(self, outlook: Outlook) -> str:
+        """The range that a chance lies in, widened to whole percents."""
+        low, high = math.floor(outlook.interval[0] * 100), math.ceil(outlook.interval[1] * 100)
+        return f"over {min(low, 99)}%" if high >= 100 else f"{low}-{high}%"
 
     def target(self, target: float) -> Cell:
         text = wording.target_percent(target)

@@ -28,11 +28,16 @@ def page_parts(plan: Plan) -> dict[str, str]:
     return {part: _render(f"{part}.html", plan) for part in ("answer", "details")}
 
 
+def first_look(plan: Plan) -> str:
+    """The page's answer from a rough evaluation."""
+    return _render("answer.html", plan, rough=True)
+
+
 def stylesheet() -> str:
     return _TEMPLATES.get_template("report.css").render()
 
 
-def _render(template: str, plan: Plan) -> str:
+def _render(template: str, plan: Plan, *, rough: bool = False) -> str:
     context: dict[str, Any] = {"tables": tables, "what_if": what_if, "charts": charts}
     context |= {"plan": plan, "summary": summarise(plan), "say": Figures(plan)}
-    return printable(_TEMPLATES.get_template(template).render(context))
+    return printable(_TEMPLATES.get_template(template).render(context, rough=rough))

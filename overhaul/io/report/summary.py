@@ -19,6 +19,7 @@ class Summary:
     met: bool
     verdict: str
     headline: str
+    trial: str
     chances: list[str]
     alerts: list[str]
     steps: list[str]
@@ -41,6 +42,7 @@ def summarise(plan: Plan) -> Summary:
         met=plan.status == "met",
         verdict=verdict,
         headline=wording.headline(plan),
+        trial=wording.trial(plan),
         chances=[wording.prospects(plan, outlook) for outlook in plan.overhauls],
         alerts=list(_alerts(plan)),
         steps=list(_steps(plan)),

@@ -7,6 +7,7 @@ from overhaul.models.results import Order, Plan
 
 PERCENTILES = "P50, P80 and P95: with this plan, done by then in 50, 80 and 95 cases of 100."
 EARLY = "To finish before the due date, the orders must be placed that much earlier too."
+LAST_PATH = "On last path: how often the job is in the chain of work that ends last."
 _REASONS = {
     "order": "Orders fall due",
     "last chance": "Last chance for a fallback",
@@ -130,7 +131,7 @@ def work(plan: Plan) -> Table:
     rows.sort(key=lambda row: place[str(row[0])])
     columns = ("Shop", "Turn", "Job", "Description", "Overhaul", "Hours left")
     columns_on = ("Likely start", "Likely finish", "On last path", "Note")
-    note = "On last path: how often the job is in the chain of work that ends last."
+    note = LAST_PATH
     empty = "No work is left in-house."
     return Table("In-house work order", columns + columns_on, rows, note, empty).without_blanks()
 

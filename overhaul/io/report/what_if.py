@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from overhaul.io.report.cells import BLANK, Cell, Figures, Row, Table
-from overhaul.io.report.tables import chance_columns
+from overhaul.io.report.tables import LAST_PATH, chance_columns
 from overhaul.models.results import Plan, Scenario
 
 ON_REQUEST = "Not worked out: add --analyse to the command, or call analyse(plan)."
@@ -90,22 +90,25 @@ def late_shops(plan: Plan) -> Table:
 
 
 def late_jobs(plan: Plan) -> Table:
-    """The jobs by how often they are in the chain that makes an overhaul late."""
+    """The jobs by how far they overrun in the worst cases, then by how often they end last."""
     say, jobs = Figures(plan), {job.id: job for job in plan.package.jobs}
-    risk = {outlook.name: 1 - outlook.probability for outlook in plan.overhauls}
+    risk = {outlook.name: max(1 - outlook.probability, 1e-4) for outlook in plan.overhauls}
     ranked = sorted(
-        (item for item in plan.work if item.when_late >= 0.005 or item.on_last_path >= 0.005),
-        key=lambda item: (-item.when_late * risk[item.overhaul], -item.on_last_path),
-    )
+        (item for item in plan.work if item.overrun >= 0.05 or item.when_late >= 0.005),
+        key=lambda item: (-round(item.overrun, 6) * risk[item.overhaul], -item.when_late),
+    )[:_RANKED]
+    worst = max((item.overrun for item in ranked), default=0) or 1
     rows: list[Row] = [
         (
             *(say.whole(rank), item.job, jobs[item.job].description, say.overhaul(item.overhaul)),
-            *(item.shop, say.share(item.when_late, bar=True), say.share(item.on_last_path)),
+            *(item.shop, say.job_hours(item.hours)),
+            replace(say.job_hours(item.overrun), bar=item.overrun / worst),
+            say.share(item.on_last_path),
         )
-        for rank, item in enumerate(ranked[:_RANKED], start=1)
+        for rank, item in enumerate(ranked, start=1)
     ]
-    columns = ("Rank", "Job", "Description", "Overhaul", "Shop", "When late", "In all cases")
-    note = "How often each job is in the chain of work that ends last."
+    columns = ("Rank", "Job", "Description", "Overhaul", "Shop", "Hours", "Overrun", "On last path")
+    note = f"Overrun: hours longer than usual that the job takes in the worst cases. {LAST_PATH}"
     empty = "No one job stands out."
     return Table("Jobs that drive lateness", columns, rows, note, empty).without_blanks()
 

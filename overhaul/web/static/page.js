@@ -70,7 +70,7 @@ async function think(work) {
   $("#errors").hidden = true;
   showChoices(false);
   try {
-    const outcome = await thinking.run(file.desk, work, choices());
+    const outcome = await thinking.run(file.desk, work, choices(), showAnswer);
     if (outcome?.status === "done") accept(work, outcome);
     else if (outcome && work === "plan") think("evaluate");
     else if (outcome) noAnswer("Cancelled: no answer for these choices yet");
@@ -83,16 +83,23 @@ async function think(work) {
 function accept(work, outcome) {
   if (work === "plan") remember(outcome.choices);
   else history[position] = outcome.choices;
-  // The server has escaped the user's text, and the page's policy runs no script from markup.
-  $("#answer").innerHTML = outcome.answer;
-  $("#details").innerHTML = outcome.details;
-  $("#brief").textContent = outcome.brief;
+  showAnswer(outcome);
   scenarios.show(outcome.facts);
   showChoices(true);
   if (work === "plan") jobs.sortOutFirst();
 }
 
+/** A first look comes without details, so those stay dimmed. */
+function showAnswer({ answer, brief, details }) {
+  // The server has escaped the user's text, and the page's policy runs no script from markup.
+  $("#answer").innerHTML = answer;
+  if (details) $("#details").innerHTML = details;
+  $("#answer").classList.remove("outdated");
+  $("#brief").textContent = brief;
+}
+
 function noAnswer(why) {
+  $("#answer").classList.add("outdated");
   $("#brief").textContent = why;
   scenarios.show(null);
 }

@@ -51,7 +51,7 @@ export class Lane {
   }
 
   /** The outcome, or null if newer work has taken this work's place. */
-  async run(desk, work, choices) {
+  async run(desk, work, choices, preview = () => {}) {
     this.abandon();
     const mine = (this.#current = {});
     try {
@@ -64,6 +64,7 @@ export class Lane {
         if (mine !== this.#current) break;
         if (state.status !== "running") return { ...state, task: mine.task };
         this.#show(state, mine.stopped);
+        if (state.preview && !mine.previewed) preview((mine.previewed = state.preview));
       }
     } catch (error) {
       if (mine === this.#current) throw error;
