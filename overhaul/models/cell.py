@@ -122,9 +122,8 @@ class Cell:
         for job, tracked in zip(self.jobs, self.tracked, strict=True):
             if tracked:
                 work += max((q.lead_time for q in job.quotes), default=0) + (job.expected_back or 0)
-        return float(self.dues.max(initial=0) + 20 * work / max(spare, 0.05)) + max(
-            (crew.end for _, crew in self.crews), default=0
-        )
+        last = max(self.dues.max(initial=1), *(crew.end for _, crew in self.crews), 1)
+        return _round_up(last + 20 * work / max(spare, 0.05))
 
     @cached_property
     def events(self) -> float:
@@ -134,7 +133,8 @@ class Cell:
 
     @cached_property
     def fingerprint(self) -> bytes:
-        digest = hashlib.blake2b(self.dues.tobytes(), digest_size=16)
+        """Stands for all that decides the finishes. The due dates do not."""
+        digest = hashlib.blake2b(repr(self.horizon).encode(), digest_size=16)
         for array in self.yard:
             digest.update(array.tobytes() + b"|")
         return digest.digest()
@@ -287,9 +287,14 @@ class Cell:
             return 168.0 * np.arange(_MOST_DAYS)
         run["hours_per_day"] = clock.hours_per_day
         run["worked_today"] = (first - clock.opening(first.date())) / timedelta(hours=1)
-        days = min(7 * (4 * max(self.dues.max(), 0) / clock.week + 52), _MOST_DAYS)
+        days = min(_round_up(7 * (2 * max(self.dues.max(), 0) / clock.week + 52)), _MOST_DAYS)
         working = [d for d in range(int(days)) if clock.works_on(first.date() + timedelta(d))]
         return 24.0 * np.array(working)
+
+
+def _round_up(value: float) -> float:
+    """To a power of two, so that a small change of due date leaves the cell's content the same."""
+    return 2.0 ** math.ceil(math.log2(value))
 
 
 def _alarms(shops: Array, used: int) -> Array:

@@ -16,6 +16,7 @@ from overhaul.models.sampler import Sampler, Trace
 from overhaul.models.selection import Selection
 
 _RUNS = 2000
+_BAD = 300  # the latest runs, from which overruns are measured
 _MOST_WEEKS = 520
 
 
@@ -37,6 +38,7 @@ class _Summary:
     paths: Array
     lateness: Array
     idle: Floats
+    overrun: Floats
 
     @property
     def nbytes(self) -> int:
@@ -98,10 +100,13 @@ def _summary(cell: Cell, sampler: Sampler, selection: Selection, edges: Floats) 
         trace = sampler.trace(cell, choice, departures, "detail", np.arange(_RUNS), edges)
         start, end = (np.sort(t[:501], axis=0)[250].astype(float) for t in (trace.start, trace.end))
         lateness = worst(trace.lateness, cell.columns, len(cell.model.overhauls))
-        return _Summary(start, end, last_paths(cell, trace), lateness, trace.idle)
+        own = lateness[:, cell.yard.jobs["overhaul"]]
+        bad = own >= np.sort(lateness, axis=0)[-_BAD, cell.yard.jobs["overhaul"]]
+        overrun = (trace.hours * bad).sum(axis=0) / bad.sum(axis=0) - trace.hours.mean(axis=0)
+        return _Summary(start, end, last_paths(cell, trace), lateness, trace.idle, overrun)
 
     content = (cell.fingerprint, choice.tobytes(), departures.tobytes(), edges.tobytes())
-    return cell.model.package._memo.get((*content, sampler.seed), compute)
+    return cell.model.package._memo.get((*content, cell.dues.tobytes(), sampler.seed), compute)
 
 
 def _work(
@@ -112,6 +117,9 @@ def _work(
     late = (last > INSTANT)[:, overhaul_of]
     always = on_path.mean(axis=0)
     when_late = (on_path & late).sum(axis=0) / np.maximum(late.sum(axis=0), 1)
+    bad = last >= np.sort(last, axis=0)[-_BAD]
+    share_of_bad = ((summary.lateness >= last) & bad).sum(axis=0) / bad.sum(axis=0)
+    overrun = np.maximum(summary.overrun, 0) * share_of_bad[overhaul_of]
     order = sorted(cell.queue(held)[0], key=lambda i: cell.jobs[i].status != "in progress")
     queues: dict[str, list[Work]] = {shop.name: [] for shop in cell.shops}
     for i in order:
@@ -130,6 +138,7 @@ def _work(
                 finish=float(times[1]),
                 on_last_path=float(always[i]),
                 when_late=float(when_late[i]),
+                overrun=0.0 if job.id in held else float(overrun[i]),
             )
         )
     return [work for queue in queues.values() for work in queue]

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Literal
 
@@ -27,6 +27,20 @@ def wilson(share: Floats, runs: Floats, z: float) -> Floats:
     """Wilson's upper bound on a proportion, or the lower for negative `z`."""
     spread = z * np.sqrt(share * (1 - share) / runs + z * z / (4 * runs * runs))
     return np.clip((share + z * z / (2 * runs) + spread) / (1 + z * z / runs), 0.0, 1.0)
+
+
+def percentiles(cdf: Callable[[Floats], Floats], shares: Sequence[float]) -> Floats:
+    """The earliest times at which a chance reaches these shares; infinite if it never does."""
+    rows, wanted = np.arange(len(shares)), np.array(shares)[:, None]
+    grid = np.tile(np.append(0, np.geomspace(1e-2, 1e7, 64)), (len(shares), 1))
+    ever = cdf(grid[0, -1:]) >= wanted[:, 0]
+    for _ in range(6):
+        reached = cdf(grid.ravel()).reshape(grid.shape) >= wanted
+        reached[:, -1] = True
+        first = reached.argmax(axis=1)
+        low, high = grid[rows, np.maximum(first - 1, 0)], grid[rows, first]
+        grid = np.linspace(low, high, 25, axis=1)
+    return np.where(ever, high.round(3), np.inf)
 
 
 class Forecast:
@@ -64,21 +78,6 @@ class Forecast:
         parts = self._parts_of[shop, overhaul]
         return math.prod((p.cdf(overhaul, times, shop) for p in parts), start=np.ones(len(times)))
 
-    def percentiles(
-        self, overhaul: int, shares: Sequence[float], shop: str | None = None
-    ) -> Floats:
-        """The earliest times at which the chance reaches these shares; infinite if it never does."""
-        steps, wanted = np.linspace(0, 1, 33), np.array(shares)[:, None]
-        grid = np.tile(np.append(0, np.geomspace(1e-2, 1e7, 64)), (len(shares), 1))
-        rows, never = np.arange(len(shares)), None
-        for _ in range(5):
-            reached = self.cdf(overhaul, grid.ravel(), shop).reshape(grid.shape) >= wanted
-            never = ~reached[:, -1] if never is None else never
-            first = np.where(reached.any(axis=1), reached.argmax(axis=1), grid.shape[1] - 1)
-            low, high = grid[rows, np.maximum(first - 1, 0)], grid[rows, first]
-            grid = low[:, None] + (high - low)[:, None] * steps
-        return np.where(never, np.inf, high.round(3))  # type: ignore[arg-type]
-
     @cached_property
     def _parts_of(self) -> dict[tuple[str | None, int], list[Part]]:
         found: dict[tuple[str | None, int], list[Part]] = defaultdict(list)
@@ -89,10 +88,10 @@ class Forecast:
 
 
 class Forecaster:
-    """Makes forecasts for one model by one method, as of the time `now`."""
+    """Makes forecasts for one model by one method."""
 
-    def __init__(self, model: Model, sampler: Sampler, method: str, now: float = 0.0) -> None:
-        self.model, self.sampler, self.now, self.asked = model, sampler, now, method
+    def __init__(self, model: Model, sampler: Sampler, method: str) -> None:
+        self.model, self.sampler, self.asked = model, sampler, method
         self.cells = [cell for cell in model.cells if cell.jobs]
         self.formulas = {cell: formula(cell, method, sampler) for cell in self.cells}
         random = [cell for cell in self.cells if self.formulas[cell] is None]
@@ -127,9 +126,7 @@ class Forecaster:
             if found is not None
         ]
         for job, trip in self.model.trips(selection, every=self.asked == "paper"):
-            quote = selection.quotes.get(job.id)
-            soonest = trip if quote is None else self.model.trip(job, quote, self.now)
-            others.append(Away(self.model, job.id, trip, soonest))
+            others.append(Away(self.model, job.id, trip))
         return Forecast(self.model, sampled, others)
 
     def estimate(self, selection: Selection, stream: str, error: float = ERROR) -> Forecast:

@@ -97,16 +97,11 @@ class Calculated:
 
 @dataclass
 class Away:
-    """An unlinked job at a vendor. `soonest` is its trip if it were ordered at once.
-
-    To finish before the due date one would order that much earlier, so that is what the chance of
-    an earlier date assumes.
-    """
+    """An unlinked job at a vendor."""
 
     model: Model
     job: str
     trip: Trip
-    soonest: Trip
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -121,12 +116,8 @@ class Away:
     def cdf(self, overhaul: int, times: Floats, shop: str | None = None) -> Floats:
         if shop is not None or overhaul != self.columns[0][1]:
             return np.ones(len(times))
-        due, in_time = self.model.package.overhauls[overhaul].due, self.chances[overhaul]
-        planned, soonest = (np.interp(times, *table, left=0.0) for table in self._tables)
-        late = times > due + INSTANT
-        result = np.where(late, np.maximum(planned, in_time), np.minimum(soonest, in_time))
-        return np.where(abs(times - due) <= INSTANT, in_time, result)
+        return np.interp(times, *self._table, left=0.0)
 
     @cached_property
-    def _tables(self) -> list[tuple[Floats, Floats]]:
-        return [trip.table(self.model.package.clock) for trip in (self.trip, self.soonest)]
+    def _table(self) -> tuple[Floats, Floats]:
+        return self.trip.table(self.model.package.clock)

@@ -114,7 +114,8 @@ class Work:
 
     `hours` are the hours still expected; `start` and `finish` are medians. `on_last_path` is how
     often it lies on the chain of jobs that ends last in its overhaul, and `when_late` how often
-    it does so in the cases where the overhaul is late.
+    it does so in the cases where the overhaul is late. `overrun` is how many hours longer than
+    usual the job takes in the overhaul's worst cases: the measure of what drives lateness.
     """
 
     job: str
@@ -126,6 +127,7 @@ class Work:
     finish: float
     on_last_path: float
     when_late: float
+    overrun: float = 0.0
 
 
 @dataclass(frozen=True)

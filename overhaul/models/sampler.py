@@ -95,6 +95,7 @@ class Sampler:
         numbers: Array,
         until: float | None = None,
         rescue: tuple[float, Array] = (0.0, _NO_RESCUE),
+        dues: Array | None = None,
     ) -> Array:
         """Finish less due date as [run, choice, column]; infinite if not done by `until`."""
         result = np.empty((len(numbers), len(choices), len(cell.columns)), np.float32)
@@ -102,30 +103,37 @@ class Sampler:
         numbers, seed = np.ascontiguousarray(numbers, np.int64), self.stream(stream)
         stop, untraced = cell.horizon if until is None else until, np.zeros((0, 0, 0), np.float32)
 
+        marks = cell.dues if dues is None else dues
+
         def work(rows: slice) -> None:
             yard = cell.yard.copy()
             yard.jobs["leave"] = departures
             kernel.simulate(
-                yard, choices, seed, numbers[rows], stop, *rescue, cell.dues, result[rows], untraced
+                yard, choices, seed, numbers[rows], stop, *rescue, marks, result[rows], untraced
             )
 
         self._share(work, len(numbers), cell.events * len(choices))
         return result
 
     def sample(self, cell: Cell, choice: Array, departures: Array, stream: str, runs: int) -> Array:
-        """Lateness[run, column] of one choice in the first `runs` runs, remembered by the package."""
+        """Lateness[run, column] of one choice in the first `runs` runs.
+
+        The package remembers the finishes, which serve for another due date as well.
+        """
         content = (cell.fingerprint, choice.tobytes(), departures.tobytes(), self.seed, stream)
-        size = max(BATCH, BATCH * int(100 // cell.events)) if runs > BATCH else BATCH
-        size = min(size, runs)
+        size = BATCH * max(int(100 // cell.events), 1) if runs > BATCH else runs
 
         def batch(first: int) -> Array:
             numbers = np.arange(first, first + size)
             return cell.model.package._memo.get(
                 (*content, first, size),
-                lambda: self.lateness(cell, choice[None], departures, stream, numbers)[:, 0],
+                lambda: self.lateness(
+                    cell, choice[None], departures, stream, numbers, dues=0 * cell.dues
+                )[:, 0],
             )
 
-        return np.concatenate([batch(first) for first in range(0, runs, size)])[:runs]
+        finishes = np.concatenate([batch(first) for first in range(0, runs, size)])[:runs]
+        return np.asarray(finishes - cell.dues.astype(np.float32))
 
     def trace(
         self,

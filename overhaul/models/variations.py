@@ -10,7 +10,7 @@ from overhaul.models.kernel.layout import Array
 from overhaul.models.parts import Away, combined, worst
 from overhaul.models.selection import Selection
 
-_EFFORT = 6e6  # events a cell; a larger cell gets more in proportion
+_EFFORT = 3e6  # events a cell; a larger cell gets more in proportion
 
 
 def tightest(lateness: Array, count: int) -> Array:
@@ -61,8 +61,8 @@ def _cell_chances(
     # a few stand for the rest.
     sampled = next(p for p in forecast.sampled if p is part)
     effort = _EFFORT * max(cell.events / 250, 1)
-    size = int(np.clip(effort / (cell.events * len(choices)), 192, 6144))
-    base = sampled.lateness[: 5 * size]
+    size = int(np.clip(effort / (cell.events * len(choices)), 128, 3200))
+    base = sampled.lateness[: 8 * size]
     late = worst(base, sampled.columns, overhauls)
     tight = tightest(late, 3 * size // 4)
     loose = np.setdiff1d(np.arange(len(base)), tight)
@@ -71,7 +71,11 @@ def _cell_chances(
     weights[len(tight) :] = len(loose) / max(len(numbers) - len(tight), 1)
 
     due = float(cell.dues.max()) + INSTANT
-    lateness = forecaster.sampler.lateness(cell, choices, departures, stream, numbers, due)
+    content = (choices.tobytes(), departures.tobytes(), numbers.tobytes(), cell.dues.tobytes())
+    lateness = cell.model.package._memo.get(
+        (cell.fingerprint, *content, forecaster.sampler.seed, stream),
+        lambda: forecaster.sampler.lateness(cell, choices, departures, stream, numbers, due),
+    )
     others = [i for i, column in enumerate(sampled.columns) if column not in cell.columns]
     beside = worst(base[numbers][:, others], [sampled.columns[i] for i in others], overhauls)
     on_time = np.maximum(worst(lateness, cell.columns, overhauls), beside[:, None]) <= INSTANT

@@ -94,7 +94,7 @@ class _Analyst:
             model = Model(vary())
         except InputError:  # no worker is left, or emergencies alone fill the shop
             return Scenario(label, self._plan.cost, (0.0,) * len(self._plan.overhauls))
-        forecaster = Forecaster(model, self._sampler, "auto", self._plan.now)
+        forecaster = Forecaster(model, self._sampler, "auto")
         chances = forecaster.estimate(self._selection, "stated", _ERROR).chances
         return Scenario(label, self._plan.cost, tuple(chances.tolist()))
 
@@ -103,7 +103,7 @@ class _Analyst:
         if package == plan.package and plan.rules_of_thumb:
             return Scenario(label, plan.cost, tuple(o.probability for o in plan.overhauls))
         market = Market(Model(package), plan.now)
-        forecaster = Forecaster(market.model, self._sampler, self._method, plan.now)
+        forecaster = Forecaster(market.model, self._sampler, self._method)
         search = Solver(forecaster, market, ROUGH, self._solver, cancel=self._cancel)
         solution = search.solve(targets_of(package), known=market.standing(self._selection.quotes))
         if solution.stopped:

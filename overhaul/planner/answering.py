@@ -2,14 +2,17 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from overhaul.models.detail import Detail, detail
-from overhaul.models.forecast import Forecast, Forecaster
+from overhaul.models.forecast import Forecast, Forecaster, percentiles
 from overhaul.models.hours import Floats
 from overhaul.models.methods import Paper
 from overhaul.models.results import Curve, Finish, Order, Outlook, Plan, ShopOutlook
+from overhaul.models.sampler import BATCH
 from overhaul.models.selection import Selection
 from overhaul.models.variations import chances_if_kept
 from overhaul.planner import remarks
@@ -22,20 +25,28 @@ _POINTS = 61
 _NOTHING = Selection()
 
 
-def answer(forecaster: Forecaster, market: Market, solution: Solution, aims: Floats) -> Plan:
+def answer(
+    forecaster: Forecaster, market: Market, solution: Solution, aims: Floats, rough: bool = False
+) -> Plan:
     """The plan, with the status `met` or `missed`. Orders wait as long as `aims` allow."""
     model, sampler, package = market.model, forecaster.sampler, market.model.package
     sampler.report("Working out the details")
-    targets = np.array([overhaul.target for overhaul in package.overhauls])
     selection, after = time_uncertain(market, solution.selection, solution.forecast, aims)
-    before = after
+    before = sooner = after
     if selection.quotes or selection.hires:
-        error = {"error": 0.008} if solution.stopped else {}
-        before = forecaster.estimate(_NOTHING, "stated", **error)
+        if rough or solution.stopped:
+            before = forecaster.sample(_NOTHING, "stated", min(after.runs, BATCH))
+        else:
+            before = forecaster.estimate(_NOTHING, "stated")
+        runs = [len(part.lateness) for part in after.sampled]
+        if not model.linked.isdisjoint(selection.quotes):
+            runs = [min(count, BATCH) for count in runs]
+        sooner = forecaster.sample(selection.at_once(market.now), solution.stream, runs)
     held = holding(market, selection)
-    inside = detail(model, sampler, selection, held.may_start)
-    paper = Forecaster(model, sampler, "paper", market.now).sample(selection, "", 0)
-    kept = chances_if_kept(forecaster, selection, after, solution.stream)
+    inside = Detail() if rough else detail(model, sampler, selection, held.may_start)
+    paper = Forecaster(model, sampler, "paper").sample(selection, "", 0)
+    kept = {} if rough else chances_if_kept(forecaster, selection, after, solution.stream)
+    targets = np.array([overhaul.target for overhaul in package.overhauls])
     reasons = {name: float(chances[np.argmin(chances - targets)]) for name, chances in kept.items()}
     return Plan(
         package=package,
@@ -43,7 +54,7 @@ def answer(forecaster: Forecaster, market: Market, solution: Solution, aims: Flo
         cost=market.cost(selection),
         proven_cheapest=solution.proven,
         overhauls=tuple(
-            _outlook(o, before, after, paper, remarks.paper_ignores(model, selection))
+            _outlook(o, (before, after, sooner), paper, remarks.paper_ignores(model, selection))
             for o in range(len(targets))
         ),
         orders=_orders(market, selection, held, reasons),
@@ -79,22 +90,35 @@ def _orders(
                 action="hold" if name in held.decide_on else "order now",
                 decide_on=held.decide_on.get(name, market.now),
                 may_start=name in held.may_start,
-                chance_if_kept=reasons[name],
+                chance_if_kept=reasons.get(name, math.nan),
                 quote=index,
             )
         )
     return tuple(sorted(orders, key=lambda order: (order.order_by, -order.cost, order.job)))
 
 
-def _finish(forecast: Forecast, overhaul: int, shop: str | None = None) -> Finish:
-    return Finish(*forecast.percentiles(overhaul, (0.5, 0.8, 0.95), shop).tolist())
+def _finish(cdf: Callable[[Floats], Floats]) -> Finish:
+    return Finish(*percentiles(cdf, (0.5, 0.8, 0.95)).tolist())
 
 
 def _outlook(
-    index: int, before: Forecast, after: Forecast, paper: Forecast, ignored: tuple[str, ...]
+    index: int,
+    forecasts: tuple[Forecast, Forecast, Forecast],
+    paper: Forecast,
+    ignored: tuple[str, ...],
 ) -> Outlook:
-    overhaul = after.model.package.overhauls[index]
-    ends = np.concatenate([f.percentiles(index, (0.002, 0.5, 0.995)) for f in (before, after)])
+    """`forecasts` are with nothing ordered, with the plan, and with its orders placed at once."""
+    before, after, sooner = forecasts
+    overhaul, chance = after.model.package.overhauls[index], float(after.chances[index])
+    standing = partial(before.cdf, index)
+
+    def planned(times: Floats) -> Floats:
+        # To finish before the due date one would order that much earlier.
+        early = np.minimum(sooner.cdf(index, times), chance)
+        late = np.maximum(after.cdf(index, times), chance)
+        return np.where(times < overhaul.due, early, np.where(times > overhaul.due, late, chance))
+
+    ends = np.concatenate([percentiles(cdf, (0.002, 0.5, 0.995)) for cdf in (standing, planned)])
     ends = np.append(ends[np.isfinite(ends)], max(overhaul.due, 0.0))
     pad = max(np.ptp(ends), 0.2 * ends.max(), 1.0) * 0.05
     times = np.union1d(np.linspace(max(ends.min() - pad, 0), ends.max() + pad, _POINTS), ends[-1])
@@ -102,16 +126,14 @@ def _outlook(
         name=overhaul.name,
         due=overhaul.due,
         target=overhaul.target,
-        probability=float(after.chances[index]),
+        probability=chance,
         interval=(float(after.bound(-1.96)[index]), float(after.bound(1.96)[index])),
         probability_before=float(before.chances[index]),
         paper_probability=float(paper.chances[index]),
         paper_ignores=ignored,
-        finish=_finish(after, index),
-        finish_before=_finish(before, index),
-        curve=Curve(
-            *(tuple(x.tolist()) for x in (times, before.cdf(index, times), after.cdf(index, times)))
-        ),
+        finish=_finish(planned),
+        finish_before=_finish(standing),
+        curve=Curve(*(tuple(x.tolist()) for x in (times, standing(times), planned(times)))),
     )
 
 
@@ -143,12 +165,12 @@ def _shops(
                     overhaul=overhaul.name,
                     probability=float(after.cdf(o, due, shop)[0]),
                     probability_before=float(before.cdf(o, due, shop)[0]),
-                    finish=_finish(after, o, shop),
+                    finish=_finish(partial(after.cdf, o, shop=shop)),
                     hours_kept=kept[shop, o],
                     hours_out=out[shop, o],
                     load=_load(forecaster, shop, overhaul.due, staying, selection),
                     load_before=_load(forecaster, shop, overhaul.due, staying + going, _NOTHING),
-                    idle_hours=inside.idle_by[shop, o],
+                    idle_hours=inside.idle_by.get((shop, o), math.nan),
                     paper_hours_to_shed=to_shed.get((shop, o), 0.0),
                 )
             )

@@ -28,6 +28,7 @@ OnProgress = Callable[[Progress], None] | None
 Cancel = Callable[[], bool] | None
 
 _CLEAR = 2.0  # standard errors by which a what-if must clear its target
+_FIRST_LOOK = 3e6  # events for a rough answer
 _CLOSE_CALL = 0.0008  # the standard error for a what-if that is near its target
 
 
@@ -41,6 +42,7 @@ def evaluate(
     keep: Iterable[str] = (),
     *,
     hire: Iterable[Crew] = (),
+    rough: bool = False,
     target: float | None = None,
     method: Method = "auto",
     seed: int = 0,
@@ -52,7 +54,8 @@ def evaluate(
 
     `subcontract` lists job ids, or maps each to a vendor's name or to one of its quotes. Jobs
     whose Decision is `subcontract` go out too, unless they are in `keep`. `hire` takes priced
-    crews of the package. Raises `Cancelled` once `cancel()` is true.
+    crews of the package. `rough` gives a first look in a moment: a wider interval, and no
+    reasons, work order or idle time. Raises `Cancelled` once `cancel()` is true.
     """
     check_options(method, seed, threads)
     package = package.with_target(target)
@@ -62,12 +65,18 @@ def evaluate(
         sampler.check()
         sampler.report("Simulating")
         forecaster = Forecaster(market.model, sampler, method)
-        selection = time_linked(forecaster, market, selection, targets)
-        forecast = forecaster.estimate(selection, "stated")
-        if not passes(forecast, targets, _CLEAR) and passes(forecast, targets, -1.0):
-            forecast = forecaster.estimate(selection, "stated", _CLOSE_CALL)
+        if rough:
+            events = sum(cell.events for cell in forecaster.cells)
+            runs = 256 * int(np.clip(_FIRST_LOOK / (256 * max(events, 1)), 1, 16))
+            forecast = forecaster.sample(selection, "stated", runs)
+        else:
+            selection = time_linked(forecaster, market, selection, targets)
+            forecast = forecaster.estimate(selection, "stated")
+            if not passes(forecast, targets, _CLEAR) and passes(forecast, targets, -1.0):
+                forecast = forecaster.estimate(selection, "stated", _CLOSE_CALL)
         met = passes(forecast, targets, _CLEAR)
-        result = answer(forecaster, market, Solution(selection, forecast, "stated", met), targets)
+        solution = Solution(selection, forecast, "stated", met)
+        result = answer(forecaster, market, solution, targets, rough)
     if not met and passes(forecast, targets, 0.0):
         doubt = "The chance is too close to the target to promise it, so it counts as missed."
         return replace(result, warnings=(*result.warnings, doubt))

@@ -50,7 +50,7 @@ class Policy:
         held_back = np.minimum(spent - self.floor(), _KEPT_BACK * allowance)
         bar = targets + np.where(held_back > _TRIFLE * allowance, held_back, 0.0)
         chances = self._forecaster.sample(standing, _STREAM, self._runs).chances
-        margin = 1.5 * margins(bar, fine=False) * bool(self._forecaster.blocks) + 1e-9
+        margin = 1.5 * margins(bar) * bool(self._forecaster.blocks) + 1e-9
         return np.asarray(np.clip(chances - margin, targets, bar))
 
     def account(

@@ -57,7 +57,7 @@ def review(
     usable = [r for r in history if isinstance(r.as_of, datetime) == package.clock.dated]
     standing, spent = _standing(market, usable), _spent(package, usable, now)
     with Sampler(seed, threads, progress) as sampler:
-        forecaster = Forecaster(market.model, sampler, method, now)
+        forecaster = Forecaster(market.model, sampler, method)
         policy = Policy(forecaster, market, 2 * BATCH)
         aims = policy.aims(standing, spent)
         search = Solver(forecaster, market, FULL, solver, stop, cancel)

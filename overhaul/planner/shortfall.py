@@ -3,11 +3,12 @@
 import math
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 
 from overhaul.models.clock import Clock
-from overhaul.models.forecast import Forecaster
+from overhaul.models.forecast import Forecaster, percentiles
 from overhaul.models.model import Model
 from overhaul.models.package import Job
 from overhaul.models.results import Plan, Shortfall
@@ -106,7 +107,7 @@ def _earliest_due(
     """A later due date helps twice: there is more time, and slower quotes fit again."""
     package, overhaul = market.model.package, market.model.package.overhauls[index]
     target = np.array([overhaul.target])
-    aim = float((target + 1.7 * margins(target, fine=False) * bool(forecaster.blocks))[0])
+    aim = float((target + 1.7 * margins(target) * bool(forecaster.blocks))[0])
     events = sum(cell.events for cell in forecaster.cells)
     runs = BATCH * int(np.clip(4e6 / (BATCH * max(events, 1)), 1, 8))
 
@@ -118,9 +119,9 @@ def _earliest_due(
         options = [selection]
         if plan.budget is None:
             options.append(Market(model, market.now).everything())
-        later = Forecaster(model, forecaster.sampler, forecaster.asked, market.now)
-        at_once = (one.at(dict.fromkeys(one.quotes, market.now)) for one in options)
-        return min(later.sample(one, "due", runs).percentiles(index, [aim])[0] for one in at_once)
+        later = Forecaster(model, forecaster.sampler, forecaster.asked)
+        forecasts = (later.sample(one.at_once(market.now), "due", runs) for one in options)
+        return min(percentiles(partial(f.cdf, index), [aim])[0] for f in forecasts)
 
     low, high = overhaul.due, finish(overhaul.due, runs)
     if not math.isfinite(high):
@@ -130,8 +131,8 @@ def _earliest_due(
         middle = (low + high) / 2
         done = finish(middle, runs)
         low, high = (low, middle) if done <= middle else (middle, min(high, done))
-    for due in (high,) if forecaster.blocks else ():
-        high = max(high, finish(due, 8 * BATCH))
+    if forecaster.blocks:
+        high = max(high, finish(high, 8 * BATCH))
     return _rounded_up(package.clock, max(high, overhaul.due))
 
 

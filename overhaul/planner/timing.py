@@ -35,7 +35,7 @@ def time_linked(
         return selection
     at_once = forecaster.sample(selection, _STREAM, runs)
     if slack is None:
-        aims = targets + margins(targets, fine=False) * bool(at_once.sampled)
+        aims = targets + margins(targets) * bool(at_once.sampled)
         slack = np.maximum(risk_of(aims) - risk_of(at_once.bound(-2.0)), 0.0)
     allowed = risk_of(at_once.chances) + slack / 2 + _FREE * bool(at_once.sampled) + 1e-12
     latest = _latest_returns(forecaster, selection, min(runs, 400))
@@ -73,9 +73,7 @@ def time_uncertain(
                 latest_departure(job.quotes[quote], model.due(job), clock, r) for r in (late, None)
             )
             times[job.id] = max(min(latest), selection.times[job.id])
-            moved[id(part)] = Away(
-                model, job.id, model.trip(job, quote, times[job.id]), part.soonest
-            )
+            moved[id(part)] = Away(model, job.id, model.trip(job, quote, times[job.id]))
     others = [moved.get(id(part), part) for part in forecast.parts[len(forecast.sampled) :]]
     return selection.at(times), Forecast(model, forecast.sampled, others)
 

@@ -23,22 +23,24 @@ from overhaul.models.kernel.layout import (
 Bits = np.uint64
 STEP = Bits(0x9E3779B97F4A7C15)
 _SECOND, _THIRD = Bits(0xD1B54A32D192ED03), Bits(0x8CB92BA72F3D8DD7)
-_TAIL = 3.6541528853610088  # where the lowest of 256 equal layers under the normal curve ends
+# Where the lowest of 256 layers of equal area ends, under the normal and the exponential curve.
+_TAIL, _EXP_TAIL = 3.6541528853610088, 7.6971174701310497
 
 
-def _ziggurat() -> Array:
-    """The half-widths of Marsaglia and Tsang's layers, from the base up."""
-    height = math.exp(-(_TAIL**2) / 2)
-    area = _TAIL * height + math.sqrt(math.pi / 2) * math.erfc(_TAIL / math.sqrt(2))
-    widths = [area / height, _TAIL]
+def _ziggurat(tail: float, beyond: float, power: int) -> tuple[Array, Array]:
+    """Widths and heights of Marsaglia and Tsang's layers under exp(-x^power / power), base first."""
+    height = math.exp(-(tail**power) / power)
+    area = tail * height + beyond
+    widths = [area / height, tail]
     for _ in range(254):
         height += area / widths[-1]
-        widths.append(math.sqrt(-2 * math.log(height)))
-    return np.array([*widths, 0.0])
+        widths.append((-power * math.log(height)) ** (1 / power))
+    result = np.array([*widths, 0.0])
+    return result, np.exp(-(result**power) / power)
 
 
-_WIDTH = _ziggurat()
-_HEIGHT = np.exp(-(_WIDTH**2) / 2)
+_WIDTH, _HEIGHT = _ziggurat(_TAIL, math.sqrt(math.pi / 2) * math.erfc(_TAIL / math.sqrt(2)), 2)
+_EXP_WIDTH, _EXP_HEIGHT = _ziggurat(_EXP_TAIL, math.exp(-_EXP_TAIL), 1)
 
 
 @hot
@@ -54,9 +56,21 @@ def uniform(source: Bits) -> float:
     return (float(np.int64(mix(source) >> Bits(12))) + 0.5) * 2.0**-52
 
 
+@inner
+def _exponential_edge(layer: int, x: float, bits: Bits) -> float:
+    """A point near the curve. If it lies above it, a draw by inversion takes its place."""
+    low, high = _EXP_HEIGHT[layer], _EXP_HEIGHT[layer + 1]
+    if layer and low + uniform(bits ^ _SECOND) * (high - low) < math.exp(-x):
+        return x
+    return (0.0 if layer else _EXP_TAIL) - math.log(uniform(bits ^ _THIRD))
+
+
 @hot
 def exponential(source: Bits) -> float:
-    return -math.log(uniform(source))
+    bits = mix(source)
+    layer = np.int64(bits & Bits(255))
+    x = float(np.int64(bits >> Bits(11))) * 2.0**-53 * _EXP_WIDTH[layer]
+    return x if x < _EXP_WIDTH[layer + 1] else _exponential_edge(layer, x, bits)
 
 
 @inner

@@ -8,7 +8,7 @@ from overhaul.models.kernel.draws import STEP, Bits, draw, mix, uniform
 from overhaul.models.kernel.layout import BLOCKED, DONE, IN_HOUSE, READY, STARTED, Array, Yard
 from overhaul.models.kernel.network import release, ring_timer, unsettle
 from overhaul.models.kernel.reference import by_reference
-from overhaul.models.kernel.workshop import count_idle, handle_event, open_shop, settle
+from overhaul.models.kernel.workshop import count_idle, handle_event, open_shop, settle, silence
 
 TRACED = ("start", "end", "ready", "calm", "hours", "cause")
 _TOGETHER = 1e-9  # events this close happen at once, before any worker chooses
@@ -115,6 +115,7 @@ def _advance(yard: Yard, until: float) -> None:
             unsettle(yard, alarm.shop)
         else:
             settle(yard, yard.shops[alarm.shop])
+        silence(yard, place)
 
 
 @inner

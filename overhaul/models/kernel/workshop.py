@@ -38,7 +38,13 @@ def _vacate(yard: Yard, shop: Record, place: int) -> None:
     shop.busy -= 1
     yard.free[shop.first_bench + shop.busy] = place
     yard.alarms[place].what, yard.alarms[place].shield = NOTHING, NEVER
-    set_alarm(yard, place, math.inf)
+
+
+@hot
+def silence(yard: Yard, place: int) -> None:
+    """Stop the alarm of a bench that was left. Most are taken again at once, which resets it."""
+    if yard.alarms[place].what == NOTHING:
+        set_alarm(yard, place, math.inf)
 
 
 @hot
@@ -61,14 +67,15 @@ def _victim(yard: Yard, shop: Record) -> int:
     return lowest & (leaves - 1)
 
 
-@inner
-def _interrupt(yard: Yard, shop: Record) -> None:
+@hot
+def _interrupt(yard: Yard, shop: Record) -> int:
     place = _victim(yard, shop)
     bench = yard.alarms[place]
     yard.jobs[bench.what].left = max(bench.time - yard.run[0].now, 0.0)
     yard.interrupted[shop.first_rank + shop.interrupted] = bench.what
     shop.interrupted += 1
     _vacate(yard, shop, place)
+    return place
 
 
 @hot
@@ -134,7 +141,7 @@ def change_crew(yard: Yard, shop: Record) -> None:
     more = shop.next_change < shop.last_change
     set_alarm(yard, shop.last_bench + 1, yard.changes[shop.next_change].time if more else math.inf)
     while shop.busy > max(shop.workers, shop.serving):
-        _interrupt(yard, shop)
+        silence(yard, _interrupt(yard, shop))
     for place in range(shop.first_bench, shop.last_bench):
         if shop.busy > shop.workers and yard.alarms[place].what == EMERGENCY:
             yard.paused[shop.first_bench + shop.paused] = max(yard.alarms[place].time - now, 0.0)
@@ -142,6 +149,7 @@ def change_crew(yard: Yard, shop: Record) -> None:
             shop.queued += 1
             shop.serving -= 1
             _vacate(yard, shop, place)
+            silence(yard, place)
 
 
 @inner

@@ -8,6 +8,7 @@ from overhaul.models.forecast import ERROR, Forecast, Forecaster
 from overhaul.models.hours import Floats
 from overhaul.models.sampler import BATCH
 from overhaul.models.selection import Selection
+from overhaul.planner.search.goal import FULL
 
 SURE = 3.0
 """Standard errors by which a chance must clear its target. A plan that is just short of the target
@@ -17,16 +18,16 @@ _ROUNDING = 1e-12
 _MOST_RUNS = 2**22
 
 
-def margins(targets: Floats, fine: bool) -> Floats:
-    """How far above its target a sampled plan aims, so that the check can pass it."""
+def margins(targets: Floats, margin: float = FULL.margin) -> Floats:
+    """How far above its target a sampled plan aims, if it is `margin` at 95%."""
     noise = np.sqrt(targets * (1 - targets) / (0.95 * 0.05)).clip(max=1)
-    return np.minimum((0.0014 if fine else 0.0024) * noise, 0.4 * (1 - targets))
+    return np.minimum(margin * noise, 0.4 * (1 - targets))
 
 
-def most_runs(targets: Floats, fine: bool) -> int:
+def most_runs(targets: Floats, margin: float) -> int:
     """Enough to pass a plan that has two thirds of its margin."""
-    wanted = targets * (1 - targets) * (SURE / np.maximum(0.62 * margins(targets, fine), 1e-9)) ** 2
-    return int(min(wanted.max(), _MOST_RUNS))
+    room = np.maximum(0.62 * margins(targets, margin), 1e-9)
+    return int(min((targets * (1 - targets) * (SURE / room) ** 2).max(), _MOST_RUNS))
 
 
 def passes(forecast: Forecast, targets: Floats, z: float = SURE) -> bool:
@@ -34,7 +35,12 @@ def passes(forecast: Forecast, targets: Floats, z: float = SURE) -> bool:
 
 
 def check(
-    forecaster: Forecaster, selection: Selection, targets: Floats, stream: str, most: int
+    forecaster: Forecaster,
+    selection: Selection,
+    targets: Floats,
+    stream: str,
+    most: int,
+    precision: float = ERROR,
 ) -> Forecast:
     """Sample until the selection passes at the stated precision, or would not within `most` runs."""
     runs, most = BATCH, max(most, BATCH)
@@ -44,7 +50,7 @@ def check(
         if not forecast.sampled or runs >= most:
             return forecast
         error, room = forecast.error, forecast.chances - targets
-        precise = runs * (error.max() / ERROR) ** 2
+        precise = runs * (error.max() / precision) ** 2
         if passes(forecast, targets) and precise <= runs:
             return forecast
         if (room + 1.5 * error < SURE * error * math.sqrt(runs / most)).any():

@@ -8,18 +8,19 @@ from typing import Any, Literal
 import numpy as np
 
 from overhaul.models.errors import Cancelled, InputError, Problem
-from overhaul.models.forecast import Forecast, Forecaster
+from overhaul.models.forecast import ERROR, Forecast, Forecaster
 from overhaul.models.hours import Floats
 from overhaul.models.sampler import BATCH
 from overhaul.models.selection import Selection
 from overhaul.planner.market import Market, risk_of
 from overhaul.planner.search.checking import check, margins, most_runs, passes
-from overhaul.planner.search.goal import Effort, Goal
+from overhaul.planner.search.goal import FULL, Effort, Goal
 from overhaul.planner.search.proposing import Proposal
 from overhaul.planner.search.searching import Search
 from overhaul.planner.timing import time_linked
 
 _ATTEMPTS = 7
+_FINE_MARGIN = 0.0014
 _DOUBT = 2.0  # standard errors against a candidate whose estimate is not final
 _NEAR_BEST = 0.002  # of chance, given up for a cheaper plan when the target is out of reach
 _HURRIED = 3e7  # events for a check after the search was stopped
@@ -51,6 +52,7 @@ class Solver:
         self._forecaster, self._market, self._effort = forecaster, market, effort
         self._solver, self._deadline, self._cancel = solver, deadline, cancel
         self._checks = 0
+        self._precision = ERROR * effort.margin / FULL.margin
         self._accepted: Solution | None = None
         self._search: Search | None = None
         self._hurried = False
@@ -145,12 +147,10 @@ class Solver:
 
     def _near_best(self, safest: Selection, targets: Floats) -> Solution:
         """The target is out of reach: buy the best chance there is, but nothing that adds nothing."""
-        best = self._forecaster.estimate(safest, "best").chances
-        eased = np.where(best < targets + margins(targets, False), best - _NEAR_BEST, targets)
+        best = self._forecaster.estimate(safest, "best", self._precision).chances
+        eased = np.where(best < targets + margins(targets), best - _NEAR_BEST, targets)
         goal = self._goal(np.clip(eased, 0, targets))
-        exempt = np.where(
-            best < targets + margins(targets, False), risk_of(best) - self._sunk_risks(), 0
-        )
+        exempt = np.where(best < targets + margins(targets), risk_of(best) - self._sunk_risks(), 0)
         limits = np.where(
             eased <= 0, 1e4, np.maximum(goal.limits, exempt + _NEAR_BEST / np.maximum(best, 1e-9))
         )
@@ -215,15 +215,16 @@ class Solver:
         return proposal
 
     def _goal(self, targets: Floats, budget: float | None = None) -> Goal:
-        aims = targets + margins(targets, self._fine) * bool(self._forecaster.blocks)
+        aims = targets + margins(targets, self._margin) * bool(self._forecaster.blocks)
         return Goal(np.maximum(risk_of(aims) - self._sunk_risks(), 0.0) + 1e-12, budget)
 
     @property
-    def _fine(self) -> bool:
+    def _margin(self) -> float:
         """Small yards are cheap to simulate, so they get a narrower margin."""
         events = sum(cell.events for block in self._forecaster.blocks for cell in block)
         listed = 2 ** len(self._market.offers) <= self._effort.subsets
-        return self._effort.error < 0.001 and events <= (600 if listed else 160)
+        small = self._effort is FULL and events <= (600 if listed else 160)
+        return _FINE_MARGIN if small else self._effort.margin
 
     def _sunk_risks(self) -> Floats:
         model = self._market.model
@@ -238,11 +239,11 @@ class Solver:
     ) -> Solution:
         selection = time_linked(self._forecaster, self._market, selection, targets, slack)
         self._checks += 1
-        stream, most = f"check {self._checks}", most_runs(targets, self._fine)
+        stream, most = f"check {self._checks}", most_runs(targets, self._margin)
         if self._hurried:
             events = sum(cell.events for cell in self._forecaster.cells)
             most = int(min(most, _HURRIED / max(events, 1)))
-        forecast = check(self._forecaster, selection, targets, stream, most)
+        forecast = check(self._forecaster, selection, targets, stream, most, self._precision)
         return Solution(selection, forecast, stream, passes(forecast, targets))
 
     def _settle(self, selection: Selection, targets: Floats) -> Solution:
@@ -250,7 +251,7 @@ class Solver:
         solution = self._check(selection, targets)
         if solution.met or self._hurried:
             return solution
-        forecast = self._forecaster.estimate(solution.selection, "stated")
+        forecast = self._forecaster.estimate(solution.selection, "stated", self._precision)
         return replace(solution, forecast=forecast, stream="stated")
 
     def _safest(self, options: list[Selection], targets: Floats) -> Selection:
