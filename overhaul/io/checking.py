@@ -180,11 +180,11 @@ def _show_package(package: Package, console: Console) -> None:
         (
             *(str(s[name]) for name in ("name", "workers", "open_jobs", "jobs_with_quotes")),
             f"{s['hours']:,.1f}",
-            f"{s['emergency_share']:.0%} of the time",
+            f"{s['emergency_share']:.0%}",
         )
         for s in _shops(package)
     ]
-    headers = ("Shop", "Workers", "Open jobs", "With a quote", "Hours", "Emergencies take")
+    headers = ("Shop", "Workers", "Open jobs", "With a quote", "Hours", "On emergencies")
     print_table(console, "Shops", headers, rows)
 
 
@@ -203,7 +203,7 @@ def save_setup(result: Check, path: PathLike) -> None:
     for name, records in input_records(result.package).items():
         if name not in ("Jobs", "Quotes"):
             add_records(workbook, name, records)
-    _copy_setup_quotes(result._reading, workbook)
+    _copy_job_sheets(result._reading, workbook)
     dated = setup.get("Status date") is not None
     settings = [row for row in setting_rows(result.package) if dated or row[0] != "Status date"]
     settings += [(n, label(c.value)) for n in _HOW_TO_READ for c in setup.settings.get(n, ())]
@@ -215,10 +215,10 @@ def save_setup(result: Check, path: PathLike) -> None:
     save_for_editing(workbook, path, "setup", result.package.sources)
 
 
-def _copy_setup_quotes(reading: Reading, workbook: Workbook) -> None:
-    """As they were typed, since they may be for jobs that this export does not list."""
+def _copy_job_sheets(reading: Reading, workbook: Workbook) -> None:
+    """From an earlier setup, as typed: they may be for jobs that this export does not list."""
     for table in reading.books[0].tables if len(reading.books) > 1 else ():
-        if table.layout.role == "Quotes":
+        if table.layout.role in ("Quotes", "Job extras"):
             used = [column for column in table.columns if column.meaning]
             rows = ([row.values.get(column.index or 0) for column in used] for row in table.rows)
-            add_sheet(workbook, "Quotes", [column.header for column in used], rows)
+            add_sheet(workbook, table.layout.role, [column.header for column in used], rows)

@@ -4,11 +4,11 @@ from datetime import date
 from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.styles import Alignment, Font
+from openpyxl.styles import Alignment
 from openpyxl.utils import quote_sheetname
 
 from overhaul.io.files import PathLike
-from overhaul.io.input_sheets import add_sheet, column_cells, offer_choices
+from overhaul.io.input_sheets import add_sheet, bold, column_cells, offer_choices
 from overhaul.io.inputs import empty_workbook, save_for_editing
 from overhaul.io.reading.grid import Shown
 
@@ -93,9 +93,9 @@ _INTRODUCTION = (
     ("Overhauls", "What is due when, and how sure you need to be."),
     ("Shops", "Your workers, and the emergencies that take them away from planned work."),
     ("Jobs", "One row for each job: its hours, and what it would cost to send it out."),
-    ("Quotes", "Optional. More offers for a job, such as a cheap slow one and a dear fast one."),
-    ("Vendors", "Optional. How much each vendor can take."),
-    ("Crews", "Optional. Leave, courses, a shutdown, or hands that you could hire."),
+    ("Quotes", "Optional. More offers for a job. For example:  E-2 | Express | 3900 | 10"),
+    ("Vendors", "Optional. How many hours a vendor can take. For example:  Acme | 200"),
+    ("Crews", "Optional. Leave or hired hands. For example:  Hull | 22 Mar 2027 | 26 Mar 2027 | 1"),
     ("Settings", "Optional. The working calendar and the other defaults."),
     (
         "As work goes on",
@@ -126,10 +126,10 @@ def write_template(path: PathLike) -> None:
     """Write the template, but never over a file that the user has saved."""
     workbook = empty_workbook()
     _add_introduction(workbook)
-    for name, records in _examples().items():
-        headers = list(_COLUMNS[name])
-        rows = ([record.get(header) for header in headers] for record in records)
-        add_sheet(workbook, name, headers, rows, _COLUMNS[name])
+    examples = _examples()
+    for name, notes in _COLUMNS.items():
+        rows = ([record.get(header) for header in notes] for record in examples.get(name, ()))
+        add_sheet(workbook, name, list(notes), rows, notes)
     add_sheet(workbook, "Settings", ["Setting", "Value", "What it means"], _SETTINGS)
     for name, header in (
         ("Jobs", "Overhaul"),
@@ -143,6 +143,8 @@ def write_template(path: PathLike) -> None:
 
 
 def _examples() -> dict[str, list[dict[str, Any]]]:
+    """None on the optional sheets, where a forgotten one would change the user's plan."""
+
     def offer(cost: int, days: int, vendor: str | None = None) -> dict[str, Any]:
         return {"Cost": cost, "Lead time (days)": days, "Vendor": vendor}
 
@@ -166,11 +168,6 @@ def _examples() -> dict[str, list[dict[str, Any]]]:
             job("E-2", "Rebuild fire pump", "Engines", Hours=45, SD=12, **offer(3000, 28, "Acme")),
             job("E-3", "Service generator", "Engines", Hours=35, SD=10, **offer(2600, 14)),
         ],
-        "Quotes": [{"Job": "E-2", **offer(3900, 10, "Express"), "Lead time SD (days)": 2}],
-        "Vendors": [{"Vendor": "Acme", "Max hours": 200}],
-        "Crews": [
-            {"Shop": "Hull", "From": date(2027, 3, 22), "To": date(2027, 3, 26), "Workers": 1}
-        ],
     }
 
 
@@ -179,7 +176,7 @@ def _add_introduction(workbook: Workbook) -> None:
     for row in _INTRODUCTION:
         sheet.append(row)
     for topic, text in sheet.iter_rows():
-        topic.font = Font(bold=True, size=16 if topic.row == 1 else 11)
+        topic.font = bold(16 if topic.row == 1 else 11)
         topic.alignment = Alignment(vertical="top")
         text.alignment = Alignment(vertical="top", wrap_text=True)
         sheet.row_dimensions[topic.row].height = (

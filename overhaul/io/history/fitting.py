@@ -11,7 +11,7 @@ from overhaul.io.history.orders import PastJob, Period, prepare, read_past_jobs,
 from overhaul.io.reading.assembly import Reading, file_opener
 from overhaul.io.reading.log import Log, Place, listed
 from overhaul.io.reading.options import Pairs, conditions, overrides
-from overhaul.io.reading.quantities import label
+from overhaul.io.reading.quantities import folded, label
 from overhaul.io.reading.table import Cell, Table, flag_cell
 from overhaul.io.reading.understanding import TableUse, table_use
 from overhaul.io.reading.vocabulary import HISTORY, SHOPS
@@ -106,11 +106,11 @@ def _usual_emergencies(table: Table, log: Log) -> list[Cell]:
 
 
 def _workers(reading: Reading, shops: set[str]) -> dict[str, int | None]:
-    """By the shop's name in lower case, from the flags or from a Shops sheet."""
+    """By the shop's folded name, from the flags or from a Shops sheet."""
     rows = [row for table in reversed(reading.rows_of(SHOPS, "Shop")) for row in table]
-    cells = {row.label("Shop").casefold(): row.get("Workers") for row in rows}
+    cells = {folded(row.label("Shop")): row.get("Workers") for row in rows}
     for name, cell in overrides({"workers": reading.options.get("workers")}, "Shops"):
-        cells |= {shop.casefold(): cell for shop in ([name] if name else shops)}
+        cells |= {folded(shop): cell for shop in ([name] if name else shops)}
     return {name: reading.values.count(cell) for name, cell in cells.items()}
 
 
@@ -149,7 +149,7 @@ def _fitted(
 ) -> Fit:
     log, clock = reading.log, reading.values.clock
     shops = [
-        _shop(name, own, workers.get(name.casefold()), period, clock.week, log)
+        _shop(name, own, workers.get(folded(name)), period, clock.week, log)
         for name, own in sorted(_grouped(jobs, lambda job: job.shop).items())
     ]
     planned = _estimated(jobs)

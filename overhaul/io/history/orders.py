@@ -10,6 +10,7 @@ from overhaul.io.reading import calendar
 from overhaul.io.reading.assembly import Reading
 from overhaul.io.reading.clutter import drop_clutter, keep_only, row_test, warn_of_hidden
 from overhaul.io.reading.estimates import hour_units
+from overhaul.io.reading.headers import is_duration
 from overhaul.io.reading.jobs import job_id
 from overhaul.io.reading.progress import Statuses
 from overhaul.io.reading.quantities import Misread, label
@@ -50,9 +51,12 @@ def prepare(table: Table, reading: Reading) -> None:
     """Leave only bookings, and settle whether a column of Hours is the estimate or the actual."""
     role = "Estimate" if "Actual" in table.used else "Actual"
     for column in table.used.pop("Hours", ()):
-        if role in table.used and column.meaning and table.used[role][0].field == role:
+        if role in table.used:
             column.meaning = None
         elif column.meaning:
+            if is_duration(column):
+                message = f"Column '{column.header}' is read as {role}; if it is not, use --column."
+                reading.log.warn(table.place, message)
             column.meaning = column.meaning._replace(field=role)
             table.used[role] = [column]
             for row in table.rows:
@@ -80,6 +84,10 @@ def read_period(
         first, last = min(days, key=date.toordinal), max(days, key=date.toordinal)
         off, _ = calendar.read_holidays(reading.setup, values, calendar.holiday_years(first, last))
         values.clock = replace(values.clock, origin=values.clock.opening(first), holidays=off)
+    elif cells and not cells[0].column.unit and all(calendar.may_be_date(t) for t, _ in timed):
+        message = "The dates are ambiguous: working hours, or dates that lost their format."
+        remedy = "Format them as dates, or head the column 'Date (h)'."
+        reading.log.problem(cells[0].place, message, remedy)
     if not cells and not (since and until):
         return None
     since = since or min(cells, key=lambda cell: values.hours(cell, end=False) or 0.0)

@@ -193,9 +193,9 @@ class Reading:
         self, sheet: str, position: int | None, column: str, quote: int | None = None
     ) -> Place:
         """Where a value of the package came from."""
-        if sheet == "Settings":
+        if sheet == "Settings":  # a status date that is not set is the start
             cell = self.setup.get(column)
-            return cell.place if cell else Place(self.file)
+            return cell.place if cell else self.rows["Overhauls"][0].place("Start")
         if position is None:
             return Place(self.file, sheet)
         if sheet == "Jobs" and self.jobs:

@@ -28,6 +28,11 @@ def holiday_years(first: date, last: date) -> range:
     return range(first.year - 1, last.year + _YEARS_AHEAD + 1)
 
 
+def may_be_date(time: Time | None) -> bool:
+    """Whether plain hours could be a date cell that lost its format."""
+    return isinstance(time, float) and int(time) in _EXCEL_DATES
+
+
 def read_conventions(setup: Setup, values: Values) -> None:
     """Give `values` the way numbers and dates are typed, and the working week."""
     if (cell := setup.get("Format")) and values.number(cell) not in (None, FORMAT):
@@ -127,9 +132,9 @@ def _warn_of_plain_hours(setup: Setup, values: Values, overhauls: list[Row]) -> 
         values.log.warn(cell.column.place(), "Holidays are not used in a package without dates.")
     for row in overhauls:
         due, start = values.time(row.get("Due")), values.time(row.get("Start"))
-        if isinstance(due, float) and int(due) in _EXCEL_DATES:
+        if may_be_date(due):
             message = "Due is read as working hours, but may be a date that lost its format."
-            if isinstance(start, float) and int(start) in _EXCEL_DATES and not _has_unit(row):
+            if may_be_date(start) and not _has_unit(row):
                 remedy = "Format Start and Due as dates, or head the column 'Due (h)'."
                 message = (
                     "Start and Due are ambiguous: working hours, or dates that lost their format."

@@ -125,7 +125,17 @@ TIMED = frozenset(
     (
         *("Hours", "SD", "Min", "Likely", "Max", "Hours done", "Hours left", "Max hours"),
         *("Lead time", "Lead time SD", "Emergencies", "Emergency hours", "Emergency SD"),
-        *("Start", "Due", "From", "To", "Expected back", "Ordered on", "Actual", "Estimate"),
+        *(
+            "Start",
+            "Due",
+            "From",
+            "To",
+            "Expected back",
+            "Ordered on",
+            "Date",
+            "Actual",
+            "Estimate",
+        ),
     )
 )
 DATED = frozenset(("Start", "Due", "From", "To", "Expected back", "Ordered on", "Date", "Value"))
