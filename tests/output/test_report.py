@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from overhaul import Clock
+from overhaul import Clock, Link
 from overhaul.io.report import charts, tables, what_if
 from overhaul.io.report.html import page_parts, report
 from overhaul.models.results import Curve, IdleWeek
@@ -62,10 +62,9 @@ def test_a_timeline_of_many_orders_is_bundled_and_loses_none():
 
 def test_what_drives_lateness_is_ranked():
     plan = plans.plan()
-    turned = replace(plan, work=plan.work[::-1])
-    assert [cell.text for cell in what_if.late_jobs(turned).column("Job")] == ["007", "E-1"]
-    overrun = replace(plan, work=(plan.work[0], replace(plan.work[1], overrun=12)))
-    assert [cell.text for cell in what_if.late_jobs(overrun).column("Overrun")] == ["12.0", "0.0"]
+    work = tuple(replace(w, overrun=hours) for w, hours in zip(plan.work, (3, 12, 0), strict=True))
+    jobs = what_if.late_jobs(replace(plan, work=work)).column("Job")
+    assert [cell.text for cell in jobs] == ["E-1", "007"]
     assert [cell.text for cell in what_if.late_shops(plan).cells[0]] == ["1", "Hull", "4.0%"]
 
 
@@ -77,3 +76,13 @@ def test_idle_hours_of_many_shops_go_down_the_page():
     assert [[cell.text for cell in part.cells[29]] for part in table.split(1)] == [
         *(["S29", "29"], ["S29", "30"])
     ]
+
+
+def test_the_last_path_is_reported_where_there_are_predecessors():
+    plan = plans.plan()
+    assert "on the last path" not in report(plan)
+    *others, last = plan.package.jobs
+    linked = plan.package.replace(jobs=(*others, replace(last, after=(Link("007"),))))
+    plan = replace(plan, package=linked, work=plan.work[::-1])
+    assert [cell.text for cell in what_if.last_path(plan).column("On last path")] == ["69%", "31%"]
+    assert "on the last path" in report(plan)

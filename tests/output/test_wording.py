@@ -109,6 +109,12 @@ def test_what_must_not_be_overlooked_is_in_the_summary(make, phrases):
     assert [phrase for phrase in phrases if phrase not in text] == []
 
 
+def test_a_rule_of_thumb_that_wins_is_not_hidden():
+    assert (
+        "'largest first' came out €999.50 cheaper" in summarise(plans.plan(cost=16000)).remarks[0]
+    )
+
+
 def test_the_papers_figure_comes_with_what_it_ignores():
     saving, paper = summarise(plans.plan()).remarks
     assert "€2,000" in saving

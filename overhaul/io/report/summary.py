@@ -138,6 +138,10 @@ def _remarks(plan: Plan) -> Iterator[str]:
     ]
     if savings:
         yield f"This plan saves {listing(savings)}, at the same target."
+    for rule in plan.rules_of_thumb:
+        if rule.cost is not None and rule.cost < plan.cost - 0.005:
+            less = money(plan.cost - rule.cost, currency)
+            yield f"The rule of thumb '{rule.label.lower()}' came out {less} cheaper."
     for outlook in plan.overhauls if plan.method != "paper" else ():
         whose = f" for {outlook.name}" if len(plan.overhauls) > 1 else ""
         ignores = outlook.paper_ignores and f", but ignores {listing(outlook.paper_ignores)}"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from overhaul.io.report.cells import BLANK, Cell, Figures, Row, Table
 from overhaul.io.report.tables import LAST_PATH, chance_columns
-from overhaul.models.results import Plan, Scenario
+from overhaul.models.results import Plan, Scenario, Work
 
 ON_REQUEST = "Not worked out: add --analyse to the command, or call analyse(plan)."
 OUT_OF_REACH = "out of reach"
@@ -90,27 +90,47 @@ def late_shops(plan: Plan) -> Table:
 
 
 def late_jobs(plan: Plan) -> Table:
-    """The jobs by how far they overrun in the worst cases, then by how often they end last."""
-    say, jobs = Figures(plan), {job.id: job for job in plan.package.jobs}
+    """The jobs by how far they overrun in the worst cases, those of a risky overhaul first."""
+    say = Figures(plan)
     risk = {outlook.name: max(1 - outlook.probability, 1e-4) for outlook in plan.overhauls}
     ranked = sorted(
-        (item for item in plan.work if item.overrun >= 0.05 or item.when_late >= 0.005),
-        key=lambda item: (-round(item.overrun, 6) * risk[item.overhaul], -item.when_late),
+        (item for item in plan.work if item.overrun >= 0.05),
+        key=lambda item: -item.overrun * risk[item.overhaul],
     )[:_RANKED]
-    worst = max((item.overrun for item in ranked), default=0) or 1
+    worst = max((item.overrun for item in ranked), default=1)
+    bars = [replace(say.job_hours(item.overrun), bar=item.overrun / worst) for item in ranked]
+    table = _ranking(plan, "Jobs that drive lateness", ranked, {"Overrun": bars})
+    table.note = "Overrun: hours longer than usual that the job takes in the worst cases."
+    table.empty = "No one job stands out."
+    return table
+
+
+def last_path(plan: Plan) -> Table:
+    """Empty without predecessors, where the job that ends last is mostly the last to start."""
+    say, linked = Figures(plan), any(job.after for job in plan.package.jobs)
+    often = (item for item in plan.work if linked and item.on_last_path >= 0.005)
+    ranked = sorted(often, key=lambda item: -item.on_last_path)[:_RANKED]
+    shares = {
+        "On last path": [say.share(item.on_last_path, bar=True) for item in ranked],
+        "When late": [say.share(item.when_late) for item in ranked],
+    }
+    table = _ranking(plan, "Jobs most often on the last path", ranked, shares)
+    table.note = f"{LAST_PATH} When late: the same, in the cases that miss the due date."
+    return table
+
+
+def _ranking(plan: Plan, title: str, ranked: list[Work], figures: dict[str, list[Cell]]) -> Table:
+    say, jobs = Figures(plan), {job.id: job for job in plan.package.jobs}
     rows: list[Row] = [
         (
-            *(say.whole(rank), item.job, jobs[item.job].description, say.overhaul(item.overhaul)),
+            *(say.whole(n + 1), item.job, jobs[item.job].description, say.overhaul(item.overhaul)),
             *(item.shop, say.job_hours(item.hours)),
-            replace(say.job_hours(item.overrun), bar=item.overrun / worst),
-            say.share(item.on_last_path),
+            *(column[n] for column in figures.values()),
         )
-        for rank, item in enumerate(ranked, start=1)
+        for n, item in enumerate(ranked)
     ]
-    columns = ("Rank", "Job", "Description", "Overhaul", "Shop", "Hours", "Overrun", "On last path")
-    note = f"Overrun: hours longer than usual that the job takes in the worst cases. {LAST_PATH}"
-    empty = "No one job stands out."
-    return Table("Jobs that drive lateness", columns, rows, note, empty).without_blanks()
+    columns = ("Rank", "Job", "Description", "Overhaul", "Shop", "Hours", *figures)
+    return Table(title, columns, rows).without_blanks()
 
 
 def _as_planned(plan: Plan) -> Scenario:

@@ -20,6 +20,10 @@ _NAMES = (
     *("Summary", "Orders", "Work order", "Shop outlook", "Chance", "Cost and chance"),
     *("What if", "Idle time", "Reviews", "Assumptions"),
 )
+_WHAT_IF = (
+    *(what_if.fragility, what_if.alternatives),
+    *(what_if.late_shops, what_if.late_jobs, what_if.last_path),
+)
 
 
 def plan_workbook(plan: Plan) -> bytes:
@@ -34,7 +38,7 @@ def plan_workbook(plan: Plan) -> bytes:
     sheets["Work order"].listing(tables.work(plan))
     _shops(sheets["Shop outlook"], plan)
     _cost_and_chance(sheets["Cost and chance"], plan)
-    for table in (what_if.fragility, what_if.alternatives, what_if.late_shops, what_if.late_jobs):
+    for table in _WHAT_IF:
         sheets["What if"].section(table(plan).without("Rank"))
     sheets["Idle time"].listing(tables.idle(plan))
     _reviews(sheets["Reviews"], plan)

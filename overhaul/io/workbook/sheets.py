@@ -63,6 +63,7 @@ class Sheet:
     def __init__(self, book: Workbook, name: str) -> None:
         self.worksheet = book.create_sheet(name)
         self.row = 1
+        self._charted = False
         self._widths: list[float] = []
         self._sentences: list[tuple[int, str, Look]] = []
         self._styles: dict[tuple[str | None, bool, bool], Any] = {}
@@ -129,6 +130,7 @@ class Sheet:
     def room_for_chart(self) -> str:
         """Leave rows free, and give the cell that the chart is to hang from."""
         self.row += _CHART_ROWS
+        self._charted = True  # on its side, a page would cut a chart in two
         return f"A{self.row - _CHART_ROWS}"
 
     def close(self, *, one_page: bool = False) -> None:
@@ -147,7 +149,7 @@ class Sheet:
             sheet.row_dimensions[row].height = min(height, 409)
         sheet.sheet_view.showGridLines = False
         sheet.sheet_properties.tabColor = BLUE
-        self._set_up_page(landscape=sum(widths) > 125 and not one_page)
+        self._set_up_page(landscape=sum(widths) > 125 and not self._charted)
         sheet.page_setup.fitToHeight = int(one_page and self.row < 70)
 
     def _set_up_page(self, *, landscape: bool) -> None:
