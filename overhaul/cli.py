@@ -6,7 +6,7 @@ The planner's libraries are slow to load, so nothing here imports them until the
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 import typer
@@ -19,7 +19,7 @@ from overhaul.models.errors import Cancelled, InputError, Problem
 # Typer exports no name for this class, and where it lives depends on Typer's version.
 UsageError = next(kind for kind in typer.BadParameter.__mro__ if kind.__name__ == "UsageError")
 
-COMMANDS = {
+COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "Prepare": (preparing.template, preparing.check, preparing.fit),
     "Decide": (planning.plan, planning.evaluate, planning.serve),
     "Follow": (reviewing.review, reviewing.schedule, reviewing.watch, planning.replay),

@@ -66,7 +66,7 @@ class Record:
     def add(self, entry: Entry) -> None:
         """Keep a review. The caller holds the folder's lock."""
         number = max(self._files(), default=0) + 1
-        text = json.dumps({"format": FORMAT, **asdict(entry)}, default=_iso, ensure_ascii=False)
+        text = json.dumps({"format": FORMAT, **asdict(entry)}, default=_iso)
         write_atomically(self.folder / f"review-{number:04}.json", text.encode())
 
     def _files(self) -> dict[int, Path]:

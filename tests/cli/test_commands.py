@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 from dataclasses import replace
+from datetime import date, timedelta
 from pathlib import Path
 
 import openpyxl
@@ -154,6 +155,18 @@ def test_template_check_and_a_bare_job_list(cli, tmp_path):
     assert cli("check", jobs, *flags, "--save-setup", setup).code == 0
     assert cli("evaluate", jobs, "--setup", setup, "--json").json["status"] == "met"
     assert cli("evaluate", jobs, *flags[:-1], "1", "--json").json["status"] == "missed"
+
+
+def test_fit_writes_a_setup_that_a_bare_job_list_can_use(cli, tmp_path):
+    history, jobs = tmp_path / "past.csv", tmp_path / "jobs.csv"
+    mondays = [date(2027, 3, 1) + timedelta(weeks=week) for week in range(10)]
+    rows = [f"{n},Hull,EM,{day},{4 + n % 2 * 4}" for n, day in enumerate(mondays)]
+    history.write_text("\n".join(["Job,Shop,Type,Date,Actual hours", *rows]))
+    period = "--since", "2027-03-01", "--until", "2027-05-07"
+    assert cli("fit", history, "--emergency", "Type=EM", *period, "--workers", "2").code == 0
+    jobs.write_text("Job,Shop,Hours\nA,Hull,30\n")
+    (shop,) = overhaul.read(jobs, setup=tmp_path / "past-fit.xlsx", due="80").shops
+    assert (shop.emergency_rate, shop.emergency_hours) == pytest.approx((1 / 40, 6))
 
 
 def test_replay(cli, tug_file):

@@ -7,7 +7,15 @@ exactly with one worker, or with identical exponential jobs.
 import ciw
 import numpy as np
 
-NEVER = float("inf")
+
+class Once(ciw.dists.Distribution):
+    """A single arrival, at `time`."""
+
+    def __init__(self, time):
+        self.times = [time]
+
+    def sample(self, t=None, ind=None):
+        return self.times.pop() if self.times else float("inf")
 
 
 class ByJob(ciw.dists.Distribution):
@@ -47,9 +55,9 @@ def network_of(package):
     rate, one = shop.emergency_rate, ciw.dists.Deterministic(1)
     return ciw.create_network(
         arrival_distributions={
-            "at hand": [ciw.dists.Sequential([0.0, NEVER]) if shop.emergencies_now else None],
+            "at hand": [Once(0.0) if shop.emergencies_now else None],
             "emergency": [ciw.dists.Exponential(rate) if rate else None],
-            "planned": [ciw.dists.Sequential([1e-9, NEVER])],
+            "planned": [Once(1e-9)],
         },
         batching_distributions={
             "at hand": [ciw.dists.Deterministic(shop.emergencies_now)],
