@@ -4,7 +4,31 @@ Names are loaded on first use, so that `overhaul --help` need not wait for NumPy
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:  # for type checkers and editors, which cannot follow `__getattr__`
+    from overhaul.io.answers import to_json
+    from overhaul.io.inputs import to_tables
+    from overhaul.io.reading import from_tables, read
+    from overhaul.io.writing import write
+    from overhaul.models.clock import Clock
+    from overhaul.models.errors import Cancelled, InputError, Problem
+    from overhaul.models.package import (
+        Crew,
+        Job,
+        Link,
+        Overhaul,
+        Package,
+        Quote,
+        Settings,
+        Shop,
+        Vendor,
+    )
+    from overhaul.models.results import Order, Plan, Progress, Replay, ReviewRecord
+    from overhaul.planner.analysis import analyse
+    from overhaul.planner.planning import evaluate, plan
+    from overhaul.planner.replaying import replay
+    from overhaul.planner.reviewing import review, schedule
 
 __version__ = "0.1.0"
 
@@ -28,10 +52,41 @@ _HOMES = {
     "planner.replaying": ("replay",),
     "planner.reviewing": ("review", "schedule"),
     "io.reading": ("from_tables", "read"),
+    "io.inputs": ("to_tables",),
     "io.answers": ("to_json",),
     "io.writing": ("write",),
 }
-__all__ = sorted(name for names in _HOMES.values() for name in names)
+__all__ = [
+    "Cancelled",
+    "Clock",
+    "Crew",
+    "InputError",
+    "Job",
+    "Link",
+    "Order",
+    "Overhaul",
+    "Package",
+    "Plan",
+    "Problem",
+    "Progress",
+    "Quote",
+    "Replay",
+    "ReviewRecord",
+    "Settings",
+    "Shop",
+    "Vendor",
+    "analyse",
+    "evaluate",
+    "from_tables",
+    "plan",
+    "read",
+    "replay",
+    "review",
+    "schedule",
+    "to_json",
+    "to_tables",
+    "write",
+]
 
 
 def __getattr__(name: str) -> Any:

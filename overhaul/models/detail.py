@@ -66,7 +66,7 @@ def detail(model: Model, sampler: Sampler, selection: Selection, held: set[str])
 
 
 def last_paths(cell: Cell, trace: Trace) -> Array:
-    """For each run, the job of each overhaul that ends last and the predecessors that it awaited."""
+    """By run, each overhaul's last job and the predecessors that it waited for."""
     paths = np.zeros(trace.end.shape, bool)
     overhaul_of = cell.yard.jobs["overhaul"]
     for overhaul in cell.overhauls:

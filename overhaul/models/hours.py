@@ -164,6 +164,11 @@ def ordered_trip(job: Job, clock: Clock, start: float) -> Trip:
     return Trip(Duration(quote.lead_time, quote.lead_sd, spent=spent), 0.0, quote.elapsed)
 
 
+def working_lead(clock: Clock, quote: Quote, sds: float = 0.0) -> float:
+    """A lead time that is so many SDs over its mean, roughly in working hours."""
+    return (quote.lead_time + sds * quote.lead_sd) * (clock.week / 168 if quote.elapsed else 1)
+
+
 def latest_departure(quote: Quote, back: float, clock: Clock, risk: float | None = None) -> float:
     """The last time to leave and be back by `back`: with this risk, or else on an average trip."""
     lead = quote.lead_time

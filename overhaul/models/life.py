@@ -16,7 +16,7 @@ from overhaul.models.selection import Selection
 
 
 class Life:
-    """`cell` is the whole yard with every return tracked. Times are on the original package's clock."""
+    """`cell` is the whole yard with every return tracked. Times are on its package's clock."""
 
     def __init__(self, cell: Cell, seed: np.uint64, number: int, first: Selection) -> None:
         self._cell, self._seed, self._number = cell, seed, number

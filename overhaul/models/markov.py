@@ -61,14 +61,16 @@ class Solution:
     """`finished[k, n]` is the probability that n jobs are done within k jumps."""
 
     def __init__(self, finished: Floats, pace: float) -> None:
-        self._gains = np.diff(finished, axis=0)
-        self._pace = pace
+        self._finished, self._pace = finished, pace
+        self._jumps = np.arange(len(finished))
+        self._log_factorials = special.gammaln(self._jumps + 1)
         self.nbytes = finished.nbytes
 
-    def cdf(self, times: ArrayLike) -> Floats:
-        """P(T(n, m) <= t), with a row for each time and a column for each n."""
-        expected = self._pace * np.maximum(np.atleast_1d(np.asarray(times, dtype=float)), 0.0)
-        reached = special.gammainc(np.arange(1, len(self._gains) + 1), expected[:, None])
-        result = np.clip(reached @ self._gains, 0.0, 1.0)
-        result[:, 0] = 1.0
-        return result
+    def cdf(self, times: ArrayLike, jobs: ArrayLike | slice = slice(None)) -> Floats:
+        """P(T(n, m) <= t), with a row for each time and a column for each number of jobs."""
+        expected = self._pace * np.atleast_1d(np.asarray(times, dtype=float)).clip(1e-300)[:, None]
+        poisson = np.exp(
+            (self._jumps * np.log(expected) - expected - self._log_factorials).clip(-700)
+        )
+        finished = self._finished[:, jobs]  # type: ignore[index]
+        return np.clip(finished[-1] - poisson @ (finished[-1] - finished), 0.0, 1.0)

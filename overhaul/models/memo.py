@@ -11,7 +11,7 @@ _SMALL = 2**14  # what an entry that is no array is taken to weigh
 
 
 class Memo:
-    """A bounded store, safe across threads. Keys describe the content, so entries never go stale."""
+    """A bounded store, safe across threads. Keys describe content, so nothing goes stale."""
 
     def __init__(self) -> None:
         self._entries: OrderedDict[Hashable, Any] = OrderedDict()

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -66,14 +67,19 @@ class Identical:
         return found if found._chain(found._due).effort < _MOST_EFFORT / 4 else None
 
     def cdf(self, choices: Array, departures: Array, column: int, times: Floats) -> Floats:
+        return self._whole.cdf(times, self._kept(choices)).T
+
+    def chances(self, choices: Array, departures: Array) -> Floats:
+        return self._solution(self._due).cdf(self._due, self._kept(choices)).T
+
+    @cached_property
+    def _whole(self) -> markov.Solution:
+        """The solution for as far beyond the due date as it matters, and can be afforded."""
         mean, second = paper.Makespan(self._shop, self._rate).moments(len(self._cell.jobs))
         horizon = max(self._due, mean + 10 * math.sqrt(second - mean**2))
         while self._chain(horizon).effort > _MOST_EFFORT:
             horizon = max(horizon / 2, self._due)
-        return self._solution(horizon).cdf(times)[:, self._kept(choices)].T
-
-    def chances(self, choices: Array, departures: Array) -> Floats:
-        return self._solution(self._due).cdf(self._due)[0, self._kept(choices), None]
+        return self._solution(horizon)
 
     def _kept(self, choices: Array) -> Array:
         return np.count_nonzero(choices == IN_HOUSE, axis=1)

@@ -15,6 +15,10 @@ class Selection:
     times: Mapping[str, float] = field(default_factory=dict)
     hires: frozenset[int] = frozenset()
 
+    def without(self, job: str) -> "Selection":
+        quotes = {other: quote for other, quote in self.quotes.items() if other != job}
+        return Selection(quotes, {other: self.times[other] for other in quotes}, self.hires)
+
     def at_once(self, now: float) -> "Selection":
         return self.at(dict.fromkeys(self.quotes, now))
 

@@ -50,7 +50,7 @@ def _cell_chances(
     forecast: Forecast,
     stream: str,
 ) -> tuple[Floats, Floats]:
-    """The chances of the cell's part for each choice but the first, and those of the other parts."""
+    """The chances of the cell's part for each choice but the first, and of all other parts."""
     overhauls, departures = len(forecast.chances), cell.departures(selection)
     part = next(p for p in forecast.parts if cell.columns[0] in p.columns)
     rest = np.prod([p.chances for p in forecast.parts if p is not part] + [np.ones(overhauls)], 0)

@@ -1,7 +1,8 @@
-"""What it takes to defend a plan: cost against chance, how fragile it is, and what else would do."""
+"""Defending a plan: cost against chance, how fragile it is, and what else would do."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from overhaul.models.wording import target_percent
 from overhaul.planner.market import Market
 from overhaul.planner.planning import Cancel, OnProgress, targets_of
 from overhaul.planner.search.goal import ROUGH
-from overhaul.planner.search.solving import Solver
+from overhaul.planner.solving import Solver
 
 _CHANCES = (0.8, 0.9, 0.95, 0.99)
 _SHOPS = 5  # for which one more worker is tried
@@ -60,34 +61,27 @@ class _Analyst:
     def steps(self) -> Iterator[tuple[str, str, Callable[[], Any]]]:
         plan, package = self._plan, self._plan.package
         tightest = min(plan.shops, key=lambda s: (s.probability, -s.load), default=None)
-        worse: dict[str, Callable[[], Package]] = {
-            "All estimates are 10% low": lambda: _grown(package, 1.1),
-            "Emergencies are 25% more frequent": lambda: _busier(package, 1.25),
-            "Vendors are a week late": lambda: _delayed(package),
+        worse = {
+            "All estimates are 10% low": partial(_grown, package, 1.1),
+            "Emergencies are 25% more frequent": partial(_busier, package, 1.25),
+            "Vendors are a week late": partial(_delayed, package),
         }
         if tightest is not None:
-            worse[f"{tightest.shop} loses a worker"] = lambda: _staffed(package, tightest.shop, -1)
+            worse[f"{tightest.shop} loses a worker"] = partial(_staffed, package, tightest.shop, -1)
         for label, vary in worse.items():
-            yield "fragility", label, lambda label=label, vary=vary: self._same_orders(label, vary)  # type: ignore[misc]
-        own = {overhaul.target for overhaul in package.overhauls}
-        for chance in sorted({*_CHANCES, *own}):
-            label = target_percent(chance)
-            yield (
-                "tradeoff",
-                label,
-                lambda c=chance, label=label: (c, self._anew(label, package.with_target(c))),
-            )  # type: ignore[misc]
+            yield "fragility", label, partial(self._same_orders, label, vary)
+        for chance in sorted({*_CHANCES, *(overhaul.target for overhaul in package.overhauls)}):
+            yield "tradeoff", target_percent(chance), partial(self._at_target, chance)
         if plan.cost == 0 and plan.status == "met":
             return
         needy = sorted(plan.shops, key=lambda s: (-s.hours_out, s.probability_before))
-        better = {
-            f"One more worker in {shop}": _staffed(package, shop, 1)
-            for shop in list(dict.fromkeys(s.shop for s in needy if s.probability_before < 0.999))[
-                :_SHOPS
-            ]
-        }
+        shops = list(dict.fromkeys(s.shop for s in needy if s.probability_before < 0.999))
+        better = {f"One more worker in {s}": _staffed(package, s, 1) for s in shops[:_SHOPS]}
         for label, other in {**better, "Due a week later": _extended(package)}.items():
-            yield "alternatives", label, lambda label=label, other=other: self._anew(label, other)  # type: ignore[misc]
+            yield "alternatives", label, partial(self._anew, label, other)
+
+    def _at_target(self, chance: float) -> tuple[float, Scenario]:
+        return chance, self._anew(target_percent(chance), self._plan.package.with_target(chance))
 
     def _same_orders(self, label: str, vary: Callable[[], Package]) -> Scenario:
         try:
@@ -104,8 +98,9 @@ class _Analyst:
             return Scenario(label, plan.cost, tuple(o.probability for o in plan.overhauls))
         market = Market(Model(package), plan.now)
         forecaster = Forecaster(market.model, self._sampler, self._method)
-        search = Solver(forecaster, market, ROUGH, self._solver, cancel=self._cancel)
-        solution = search.solve(targets_of(package), known=market.standing(self._selection.quotes))
+        known, targets = (market.standing(self._selection.quotes),), targets_of(package)
+        search = Solver(forecaster, market, targets, ROUGH, known=known, solver=self._solver)
+        solution = search.solve(cancel=self._cancel)
         if solution.stopped:
             raise Cancelled
         cost = market.cost(solution.selection) if solution.met else None

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from overhaul.models.cell import Column
 from overhaul.models.detail import Detail, detail
 from overhaul.models.forecast import Forecast, Forecaster, percentiles
 from overhaul.models.hours import Floats
@@ -17,11 +18,12 @@ from overhaul.models.selection import Selection
 from overhaul.models.variations import chances_if_kept
 from overhaul.planner import remarks
 from overhaul.planner.holding import Holding, holding
+from overhaul.planner.judging import Solution
 from overhaul.planner.market import Market
-from overhaul.planner.search.solving import Solution
 from overhaul.planner.timing import time_uncertain
 
 _POINTS = 61
+_ERROR_BEFORE = 0.0016
 _NOTHING = Selection()
 
 
@@ -37,7 +39,7 @@ def answer(
         if rough or solution.stopped:
             before = forecaster.sample(_NOTHING, "stated", min(after.runs, BATCH))
         else:
-            before = forecaster.estimate(_NOTHING, "stated")
+            before = forecaster.estimate(_NOTHING, "stated", _ERROR_BEFORE)
         runs = [len(part.lateness) for part in after.sampled]
         if not model.linked.isdisjoint(selection.quotes):
             runs = [min(count, BATCH) for count in runs]
@@ -52,7 +54,7 @@ def answer(
         package=package,
         status="met" if solution.met else "missed",
         cost=market.cost(selection),
-        proven_cheapest=solution.proven,
+        proven_cheapest=solution.proven and solution.met,
         overhauls=tuple(
             _outlook(o, (before, after, sooner), paper, remarks.paper_ignores(model, selection))
             for o in range(len(targets))
@@ -68,6 +70,7 @@ def answer(
         runs=after.runs,
         now=market.now,
         stopped=solution.stopped,
+        rules_of_thumb=solution.rules_of_thumb,
         assumptions=remarks.assumptions(model),
         warnings=(*package.warnings, *remarks.warnings(market)),
     )
@@ -147,7 +150,7 @@ def _shops(
         if job.status != "ordered":
             tally = out if job.id in selection.quotes else kept
             tally[job.shop, model.overhauls[job.overhaul]] += model.expected_hours(job)
-    to_shed = {}
+    to_shed: dict[Column, float] = {}
     for cell in forecaster.cells:
         paper, choice = Paper(cell), cell.choice(_NOTHING)
         to_shed |= {c: paper.hours_to_shed(choice, i) for i, c in enumerate(cell.columns) if c[0]}

@@ -52,7 +52,7 @@ def named_selection(
     wanted = (
         dict(subcontract) if isinstance(subcontract, Mapping) else dict.fromkeys(_ids(subcontract))
     )
-    kept, problems, taken = _ids(keep), [], {}
+    kept, problems, taken = _ids(keep), list[Problem](), dict[str, Offer]()
     for name in dict.fromkeys([*wanted, *kept]):
         if name not in jobs:
             near = get_close_matches(str(name), jobs, 3)
@@ -110,7 +110,7 @@ def _offers(market: Market, job: Job, vendor: str | Quote | None) -> list[Offer]
     offers = [offer for i in meant if (offer := market.offer(job, i))]
     if not offers:
         return Problem(
-            f"The lead time of job {job.id} no longer fits before the due date, so it cannot go out.",
+            f"Job {job.id} cannot go out: its lead time no longer fits before the due date.",
             "Leave it out, or get a faster quote.",
         )
     allowance = 1 - market.model.package.overhauls[market.model.overhauls[job.overhaul]].target

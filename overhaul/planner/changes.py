@@ -2,7 +2,7 @@
 
 from overhaul.models.clock import INSTANT
 from overhaul.models.results import Advice, Plan, ReviewRecord
-from overhaul.models.wording import listing, money, percent, purchase, when_moment
+from overhaul.models.wording import listing, money, percent, purchase
 
 
 def dropped(plan: Plan, last: ReviewRecord) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -23,15 +23,11 @@ def dropped(plan: Plan, last: ReviewRecord) -> tuple[tuple[str, ...], tuple[str,
     return tuple(a.job for a in open_advice if a.job not in (*missed, *orders)), missed
 
 
-def missed_warning(plan: Plan, last: ReviewRecord, missed: tuple[str, ...]) -> str:
-    first = min(
-        (a for a in last.advice if a.job in missed),
-        key=lambda a: plan.package.clock.hours(a.order_by),
-    )
+def missed_warning(plan: Plan, missed: tuple[str, ...]) -> str:
     way = f"to {purchase(plan)}" if purchase(plan) else "to do all the remaining work in-house"
     return (
-        f"TOO LATE: {listing(missed)} had to be ordered from {when_moment(first.order_by, plan.package.clock)}, "
-        f"and the workbook does not say 'ordered'. If it was ordered, set its Status. Otherwise the best way left is {way}."
+        f"TOO LATE: {listing(missed)} can no longer be ordered as advised. If the order was "
+        f"placed, set the Status to 'ordered'. Otherwise the best way left is {way}."
     )
 
 

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-from overhaul.models.hours import Duration
+from overhaul.models.hours import Duration, working_lead
 from overhaul.models.package import Job
 from overhaul.models.results import ReviewTime
 from overhaul.models.selection import Selection
 from overhaul.planner.market import Market
-from overhaul.planner.search.blame import working_lead
 from overhaul.planner.timetable import decision_time, review_times
 
 

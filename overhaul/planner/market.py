@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass
+from graphlib import TopologicalSorter
 from typing import Any
 
 import numpy as np
 
 from overhaul.models.clock import INSTANT
-from overhaul.models.hours import Floats, latest_departure
+from overhaul.models.hours import Floats, latest_departure, working_lead
 from overhaul.models.model import Model
 from overhaul.models.package import Job
 from overhaul.models.selection import Selection
@@ -138,13 +139,46 @@ class Market:
     def everything(self, budget: float = math.inf) -> Selection:
         """All that is safe to send and there is room and money for, the largest jobs first."""
         model = self.model
-        safe = [n for n, offers in self.offers.items() if min(o.risk for o in offers) <= _SAFE]
-        safe.sort(key=lambda name: -model.expected_hours(model.jobs[name]))
+        safe = sorted(self.safe, key=lambda name: -model.expected_hours(model.jobs[name]))
         taken = {}
         for name, offer in self.fill(safe, lambda o: (o.risk, -o.expires, o.cost)).items():
             if offer.cost <= budget or name in self.pinned:
                 taken[name], budget = offer, budget - offer.cost
         return self.select(taken, frozenset(self.hires if math.isinf(budget) else ()))
+
+    @property
+    def safe(self) -> list[str]:
+        """The jobs whose going out hardly ever does harm."""
+        risky = self._holding_up()
+        return [
+            name
+            for name, offers in self.offers.items()
+            if min(offer.risk for offer in offers) <= _SAFE and name not in risky
+        ]
+
+    def _holding_up(self) -> set[str]:
+        """Linked jobs that a vendor is slower with, on a chain that has little time to spare."""
+        model, clock = self.model, self.model.package.clock
+        spans, slower = {}, set()
+        for name in model.linked:
+            job, hours = model.jobs[name], model.expected_hours(model.jobs[name])
+            quotes = [job.quotes[offer.quote] for offer in self.offers.get(name, ())]
+            lead = min((working_lead(clock, q, 3.0) for q in quotes), default=0.0)
+            spans[name] = max(lead, 1.5 * hours)
+            slower |= {name} if lead > 1.5 * hours else set()
+        graph = {name: [link.job for link in model.after[name]] for name in model.linked}
+        order = list(TopologicalSorter(graph).static_order())
+        ends = {name: max(model.start(model.jobs[name]), self.now) for name in order}
+        for name in order:
+            waits = (ends[link.job] + link.lag for link in model.after[name])
+            ends[name] = max([ends[name], *waits]) + spans[name]
+        latest = {
+            n: model.due(model.jobs[n]) - 0.3 * (model.due(model.jobs[n]) - self.now) for n in order
+        }
+        for name in reversed(order):
+            for link in model.after[name]:
+                latest[link.job] = min(latest[link.job], latest[name] - spans[name] - link.lag)
+        return {name for name in slower if ends[name] > latest[name]}
 
     @property
     def certain(self) -> bool:

@@ -13,15 +13,13 @@ from overhaul.models.model import Model
 from overhaul.models.package import Crew, Package
 from overhaul.models.results import Method, Plan, Progress
 from overhaul.models.sampler import Sampler
-from overhaul.models.selection import Selection
 from overhaul.planner.answering import answer
 from overhaul.planner.arguments import Named, check_options, named_selection
+from overhaul.planner.judging import Solution
+from overhaul.planner.margins import passes
 from overhaul.planner.market import Market
-from overhaul.planner.search.checking import passes
-from overhaul.planner.search.goal import FULL
-from overhaul.planner.search.solving import Solution, Solver
 from overhaul.planner.shortfall import shortfalls
-from overhaul.planner.thumb import rules_of_thumb
+from overhaul.planner.solving import Solver
 from overhaul.planner.timing import time_linked
 
 OnProgress = Callable[[Progress], None] | None
@@ -107,28 +105,21 @@ def plan(
     market = Market(Model(package), 0.0)
     with Sampler(seed, threads, progress) as sampler:
         forecaster = Forecaster(market.model, sampler, method)
-        search = Solver(forecaster, market, FULL, solver, deadline, cancel)
-        return conclude(forecaster, market, search.solve(targets_of(package), budget), budget)
+        targets = targets_of(package)
+        search = Solver(forecaster, market, targets, solver=solver, deadline=deadline)
+        return conclude(forecaster, market, search.solve(budget, cancel), targets, budget)
 
 
 def conclude(
     forecaster: Forecaster,
     market: Market,
     solution: Solution,
+    aims: Floats,
     budget: float | None = None,
-    aims: Floats | None = None,
 ) -> Plan:
-    """The plan of a search: with what it saves, or with why it falls short."""
-    aims = targets_of(market.model.package) if aims is None else aims
+    """The plan of a search, with why it falls short if it does."""
     result = replace(answer(forecaster, market, solution, aims), budget=budget)
-    if not solution.met:
-        reasons = shortfalls(forecaster, market, solution, result)
-        return replace(result, status="unreachable", shortfalls=reasons)
-    if (
-        solution.stopped
-        or budget is not None
-        or result.cost == market.cost(market.least() or Selection())
-    ):
+    if solution.met:
         return result
-    rules = rules_of_thumb(forecaster, market, aims)
-    return replace(result, rules_of_thumb=rules)
+    reasons = shortfalls(forecaster, market, solution, result)
+    return replace(result, status="unreachable", shortfalls=reasons)

@@ -20,8 +20,8 @@ from overhaul.models.hours import Floats
 from overhaul.models.kernel.layout import IN_HOUSE
 from overhaul.models.parts import worst
 from overhaul.models.selection import Selection
+from overhaul.planner.margins import margins
 from overhaul.planner.market import Market
-from overhaul.planner.search.checking import margins
 
 _STREAM = "policy"
 _TRIFLE = 0.04  # of the allowance: less than this is noise
@@ -71,7 +71,7 @@ class Policy:
         return self._floor
 
     def _late(self, selection: Selection, rescue: Selection, at: float) -> Floats:
-        """The chance of being late if the jobs of `rescue` that have not started `at` go out then."""
+        """The chance of being late if the unstarted jobs of `rescue` go out `at` that time."""
         model, sampler = self._market.model, self._forecaster.sampler
         on_time = np.ones((self._runs, len(self._targets)), bool)
         for cell in self._forecaster.cells:

@@ -21,7 +21,7 @@ def assumptions(model: Model) -> tuple[str, ...]:
         if guessed
         else "",
         "The chance holds if every order is placed by its order-by time.",
-        "The chance of a date before the due date assumes that orders are placed that much earlier.",
+        "The chance of an earlier date assumes that orders are placed that much earlier.",
         "Emergencies come at random, and take a worker from a planned job at once."
         if any(shop.emergency_rate for shop in package.shops)
         else "There are no emergencies.",

@@ -14,7 +14,8 @@ from overhaul.models.kernel.runs import live
 from overhaul.models.life import Life
 from overhaul.models.model import Model
 from overhaul.models.package import Package
-from overhaul.models.results import Method, Policy as Fared, Replay
+from overhaul.models.results import Method, Replay
+from overhaul.models.results import Policy as Fared
 from overhaul.models.sampler import BATCH, Sampler
 from overhaul.models.selection import Selection
 from overhaul.planner.arguments import check_options
@@ -22,8 +23,8 @@ from overhaul.planner.holding import holding
 from overhaul.planner.market import Market
 from overhaul.planner.planning import Cancel, OnProgress, targets_of
 from overhaul.planner.policy import Policy
-from overhaul.planner.search.goal import FULL, QUICK
-from overhaul.planner.search.solving import Solver
+from overhaul.planner.search.goal import QUICK
+from overhaul.planner.solving import Solver
 from overhaul.planner.timing import time_linked, time_uncertain
 
 _MOST_RUNS = 1_000_000
@@ -63,7 +64,7 @@ def replay(
     market, targets = Market(Model(package), 0.0), targets_of(package)
     with Sampler(seed, threads, progress, cancel) as sampler:
         forecaster = Forecaster(market.model, sampler, method)
-        solution = Solver(forecaster, market, FULL, cancel=cancel).solve(targets)
+        solution = Solver(forecaster, market, targets).solve(cancel=cancel)
         whole, _ = time_uncertain(market, solution.selection, solution.forecast, targets)
         first = _decide(market, Policy(forecaster, market, 2 * BATCH), whole, None)
         cell, stream = market.model.joined(track_all=True), sampler.stream("life")
@@ -115,7 +116,7 @@ def _review(package: Package, last: _Decision, sampler: Sampler, method: str) ->
     forecaster = Forecaster(market.model, sampler, method)
     policy, standing = Policy(forecaster, market, _RUNS), market.standing(last.held)
     aims = policy.aims(standing, last.spent)
-    selection = Solver(forecaster, market, QUICK).draft(aims, standing)
+    selection = Solver(forecaster, market, aims, QUICK, known=(standing,)).draft()
     selection = time_linked(forecaster, market, selection, aims, runs=_RUNS // 2)
     if selection.quotes and not market.certain:
         forecast = forecaster.sample(selection, "timing", _RUNS)

@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -24,8 +24,7 @@ from overhaul.planner.arguments import check_options
 from overhaul.planner.market import Market
 from overhaul.planner.planning import Cancel, OnProgress, conclude, targets_of
 from overhaul.planner.policy import Account, Policy
-from overhaul.planner.search.goal import FULL
-from overhaul.planner.search.solving import Solver
+from overhaul.planner.solving import Solver
 
 AsOf = datetime | date | float | None
 
@@ -59,13 +58,14 @@ def review(
     with Sampler(seed, threads, progress) as sampler:
         forecaster = Forecaster(market.model, sampler, method)
         policy = Policy(forecaster, market, 2 * BATCH)
-        aims = policy.aims(standing, spent)
-        search = Solver(forecaster, market, FULL, solver, stop, cancel)
-        solution = search.solve(aims, known=standing)
-        if not solution.met and (aims > targets).any():
-            aims = targets
-            solution = search.solve(targets, known=standing)
-        plan = conclude(forecaster, market, solution, aims=aims)
+        for aims in (policy.aims(standing, spent), targets):
+            search = Solver(
+                forecaster, market, aims, known=(standing,), solver=solver, deadline=stop
+            )
+            solution = search.solve(cancel=cancel)
+            if solution.met or (aims <= targets).all():
+                break
+        plan = conclude(forecaster, market, solution, aims)
         account = policy.account(solution.selection, plan.next_review, spent)
     plan = replace(plan, warnings=(*plan.warnings, *_staleness(plan)))
     if (aims > targets).any() and plan.orders:
@@ -74,7 +74,7 @@ def review(
 
 
 def schedule(package: Package, **options: Any) -> Plan:
-    """The plan as `review` gives it, with the same options. `Plan.reviews` lists when to look again."""
+    """As `review`, with the same options. `Plan.reviews` lists when to look again."""
     return review(package, **options)
 
 
@@ -96,10 +96,8 @@ def _place(as_of: AsOf, clock: Clock) -> tuple[Moment, float]:
     hours = clock.hours(moment)
     if hours <= INSTANT:
         return moment, 0.0
-    after_hours = moment > clock.moment(hours) and clock.moment(hours, opening=True) > clock.moment(
-        hours
-    )  # type: ignore[operator]
-    return moment, hours + OPENING * after_hours
+    # Past closing time is the same working hour, but what had to be ordered by then has expired.
+    return moment, hours + OPENING * (moment > cast(datetime, clock.moment(hours)))
 
 
 def _standing(market: Market, history: Sequence[ReviewRecord]) -> Selection:
@@ -132,15 +130,15 @@ def _staleness(plan: Plan) -> list[str]:
         return []
     days = f" ({number(plan.now / clock.hours_per_day)} working days)" if clock.dated else ""
     return [
-        f"The progress is stale: it is as of {when(clock, 0.0)}, {number(plan.now)} working hours{days} old. "
-        "The forecast runs from then. Before ordering a job, check that it has not been started "
-        "since, and bring Status and Status date up to date."
+        f"The progress is stale: it is as of {when(clock, 0.0)}, {number(plan.now)} working "
+        f"hours{days} old. The forecast runs from then. Before ordering a job, check that it has "
+        "not been started since, and bring Status and Status date up to date."
     ]
 
 
 def _aim(aims: Floats) -> str:
     return (
-        f"Orders advised earlier are given up only while the chance stays above {percent(aims.max())}: "
+        f"Earlier orders are given up only while the chance stays above {percent(aims.max())}: "
         "earlier reviews have already used part of the allowance for being late."
     )
 
@@ -179,6 +177,6 @@ def _with_review(
     placed = {job: cost for job, cost in last.placed.items() if job in done} | this.placed
     history = (*history[:-1], replace(this, placed=placed, committed=math.fsum(placed.values())))
     released, missed = changes.dropped(plan, last)
-    loud = (changes.missed_warning(plan, last, missed),) if missed else ()
+    loud = (changes.missed_warning(plan, missed),) if missed else ()
     found = Review(released, missed, changes.changes(plan, last), plan.now, history)
     return replace(plan, review=found, warnings=(*loud, *plan.warnings))

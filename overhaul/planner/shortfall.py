@@ -15,9 +15,9 @@ from overhaul.models.results import Plan, Shortfall
 from overhaul.models.sampler import BATCH
 from overhaul.models.selection import Selection
 from overhaul.models.wording import listing, money, percent
+from overhaul.planner.judging import Solution
+from overhaul.planner.margins import margins
 from overhaul.planner.market import Market
-from overhaul.planner.search.checking import margins
-from overhaul.planner.search.solving import Solution
 
 
 def shortfalls(

@@ -2,60 +2,82 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from overhaul.models.forecast import Forecast, Forecaster
 from overhaul.models.hours import Floats
 from overhaul.models.results import Scenario
+from overhaul.models.selection import Selection
 from overhaul.planner.market import Market, Offer
 
-_EVENTS = 4e6  # for each cell, at the one or two counts of jobs that are too close to call
+_EVENTS = 4e6  # for each count of jobs that is too close to call
 _FIRST_RUNS = 128
 
 
-def rules_of_thumb(forecaster: Forecaster, market: Market, targets: Floats) -> tuple[Scenario, ...]:
-    """Each rule sends jobs out in its order, from the shop that is then least likely to be on time."""
-    model = market.model
+@dataclass(frozen=True)
+class Rule:
+    """A rule followed for the first `count` of its jobs; one more than it has means in vain."""
+
+    label: str
+    forecaster: Forecaster
+    market: Market
+    targets: Floats
+    offers: dict[str, Offer]
+    order: list[str]
+    count: int = 0
+
+    @property
+    def reaches(self) -> bool:
+        return self.count <= len(self.order)
+
+    @property
+    def selection(self) -> Selection:
+        names = [*sorted(self.market.pinned), *self.order[: self.count]]
+        return self.market.select({name: self.offers[name] for name in names})
+
+    def followed(self) -> "Rule":
+        def enough(count: int) -> bool:
+            return bool((replace(self, count=count)._forecast().chances >= self.targets).all())
+
+        return replace(self, count=bisect_left(range(len(self.order) + 1), True, key=enough))
+
+    def further(self) -> "Rule":
+        return replace(self, count=self.count + 1 + self.count // 100)
+
+    def scenario(self) -> Scenario:
+        cost = self.market.cost(self.selection) if self.reaches else None
+        return Scenario(self.label, cost, tuple(self._forecast().chances.tolist()))
+
+    def _forecast(self) -> Forecast:
+        events = sum(cell.events for cell in self.forecaster.cells) + 1
+        runs, most = _FIRST_RUNS, int(np.clip(_EVENTS / events, 2048, 32768))
+        while True:
+            forecast = self.forecaster.sample(self.selection, "thumb", runs)
+            low, high = forecast.bound(-2.5), forecast.bound(2.5)
+            if (high < self.targets).any() or (low >= self.targets).all() or runs >= most:
+                return forecast
+            runs = min(4 * runs, most)
+
+
+def rules_of_thumb(forecaster: Forecaster, market: Market, targets: Floats) -> list[Rule]:
+    """Each rule sends jobs out in its order, from the shop that is least likely to be on time."""
+    model, risk = market.model, float(1 - targets.max()) / 50
     hours = {name: max(model.expected_hours(model.jobs[name]), 1e-9) for name in market.offers}
-    rules: dict[str, Callable[[str], float]] = {
+    keys: dict[str, Callable[[str], float]] = {
         "Largest first": lambda name: -hours[name],
         "Cheapest per hour": lambda name: market.offers[name][0].cost / hours[name],
     }
     forecaster.sampler.report("Trying the rules of thumb")
-    return tuple(
-        _follow(label, forecaster, market, sorted(market.offers, key=key), targets)
-        for label, key in rules.items()
-    )
-
-
-def _follow(
-    label: str, forecaster: Forecaster, market: Market, order: list[str], targets: Floats
-) -> Scenario:
-    risk = float(1 - targets.max()) / 50
-    offers = market.fill(order, lambda offer: (offer.risk > risk, offer.cost))
-    free = [name for name in offers if name not in market.pinned]
-    if len(forecaster.cells) > 1:
-        free = _neediest_first(forecaster, market, offers, free)
-    events = max((cell.events for cell in forecaster.cells), default=1)
-    most = int(np.clip(_EVENTS / events, 2048, 32768))
-    seen: dict[int, Forecast] = {}
-
-    def chosen(count: int) -> dict[str, Offer]:
-        return {name: offers[name] for name in [*sorted(market.pinned), *free[:count]]}
-
-    def enough(count: int) -> bool:
-        runs = _FIRST_RUNS
-        while True:
-            seen[count] = forecast = forecaster.sample(market.select(chosen(count)), "thumb", runs)
-            clear = (forecast.bound(2.5) < targets).any() or (forecast.bound(-2.5) >= targets).all()
-            if clear or runs >= most:
-                return bool((forecast.chances >= targets).all())
-            runs *= 4
-
-    count = bisect_left(range(len(free) + 1), True, key=enough)
-    cost = market.cost(market.select(chosen(count))) if count <= len(free) else None
-    return Scenario(label, cost, tuple(seen[min(count, len(free))].chances.tolist()))
+    rules = []
+    for label, key in keys.items():
+        offers = market.fill(sorted(market.safe, key=key), lambda o: (o.risk > risk, o.cost))
+        order = [name for name in offers if name not in market.pinned]
+        if len(forecaster.cells) > 1:
+            order = _neediest_first(forecaster, market, offers, order)
+        rules.append(Rule(label, forecaster, market, targets, offers, order).followed())
+    return rules
 
 
 def _neediest_first(

@@ -9,9 +9,9 @@ from overhaul.models.forecast import Forecast, Forecaster
 from overhaul.models.hours import Floats, latest_departure
 from overhaul.models.parts import Away
 from overhaul.models.selection import Selection
+from overhaul.planner.margins import SURE, margins
 from overhaul.planner.market import Market, risk_of
 from overhaul.planner.search.blame import latest_ends
-from overhaul.planner.search.checking import SURE, margins
 
 _STREAM = "timing"
 _FREE = 1e-4  # of risk, that ordering later may add even when there is none to spare
@@ -33,6 +33,7 @@ def time_linked(
     """Put off the orders of linked jobs for as long as that adds at most half the spare risk."""
     if market.model.linked.isdisjoint(selection.quotes):
         return selection
+    selection = selection.at({n: market.now for n in selection.quotes if n in market.model.linked})
     at_once = forecaster.sample(selection, _STREAM, runs)
     if slack is None:
         aims = targets + margins(targets) * bool(at_once.sampled)
@@ -80,7 +81,7 @@ def time_uncertain(
 
 def _latest_returns(forecaster: Forecaster, selection: Selection, runs: int) -> dict[str, Floats]:
     """For each linked order, by when it had to be back in each run that was on time."""
-    model, found = forecaster.model, {}
+    model, found = forecaster.model, dict[str, Floats]()
     dues = np.array([overhaul.due for overhaul in model.package.overhauls], float)
     for cell in forecaster.cells:
         names = [j.id for j in cell.jobs if j.id in selection.quotes and j.id in model.linked]

@@ -183,7 +183,9 @@ def test_any_value_in_any_cell_gives_a_package_or_a_located_error(cell, value, d
     try:
         assert len(from_tables(tables).shops) == 1
     except InputError as error:
-        assert all(p.remedy and (p.cell or p.message.startswith("There is no")) for p in error.problems), error
+        assert all(
+            p.remedy and (p.cell or p.message.startswith("There is no")) for p in error.problems
+        ), error
 
 
 @settings(derandomize=True, deadline=None, database=None)

@@ -30,7 +30,13 @@ def test_a_table_at_c5_under_titles_with_gaps_and_totals():
     "row",
     [
         *("Total,,,30", "Grand total:,,,31", "Hull total,,Hull,30", ",Subtotal,,30", ",,,30"),
-        *("Total,,All shops,99", ",,Hull,30", "Printed 1 March by planning,,,", "ENGINES,,,", ",Deck work,,"),
+        *(
+            "Total,,All shops,99",
+            ",,Hull,30",
+            "Printed 1 March by planning,,,",
+            "ENGINES,,,",
+            ",Deck work,,",
+        ),
         "Job,Description,Shop,Hours",
     ],
 )

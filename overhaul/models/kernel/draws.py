@@ -28,7 +28,7 @@ _TAIL, _EXP_TAIL = 3.6541528853610088, 7.6971174701310497
 
 
 def _ziggurat(tail: float, beyond: float, power: int) -> tuple[Array, Array]:
-    """Widths and heights of Marsaglia and Tsang's layers under exp(-x^power / power), base first."""
+    """Widths and heights of Marsaglia and Tsang's layers under exp(-x^power / power)."""
     height = math.exp(-(tail**power) / power)
     area = tail * height + beyond
     widths = [area / height, tail]
@@ -57,7 +57,7 @@ def uniform(source: Bits) -> float:
 
 
 @inner
-def _exponential_edge(layer: int, x: float, bits: Bits) -> float:
+def _exponential_edge(layer: np.int64, x: float, bits: Bits) -> float:
     """A point near the curve. If it lies above it, a draw by inversion takes its place."""
     low, high = _EXP_HEIGHT[layer], _EXP_HEIGHT[layer + 1]
     if layer and low + uniform(bits ^ _SECOND) * (high - low) < math.exp(-x):

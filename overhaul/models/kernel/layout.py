@@ -1,4 +1,4 @@
-"""The arrays that the kernel works on. Each record has a fixed part and a part that a run changes."""
+"""The kernel's arrays. Each record has a fixed part, and a part that a run changes."""
 
 from typing import Any, NamedTuple
 

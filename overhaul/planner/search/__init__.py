@@ -1,1 +1,1 @@
-"""The search for the cheapest selection. `solving.Solver` is the way in."""
+"""The search for good candidates. `searching.Search` is the way in."""

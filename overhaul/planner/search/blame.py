@@ -5,16 +5,10 @@ from graphlib import TopologicalSorter
 import numpy as np
 
 from overhaul.models.cell import Cell
-from overhaul.models.clock import INSTANT, Clock
+from overhaul.models.clock import INSTANT
 from overhaul.models.hours import Floats
 from overhaul.models.kernel.layout import Array
-from overhaul.models.package import Quote
 from overhaul.models.sampler import Trace
-
-
-def working_lead(clock: Clock, quote: Quote) -> float:
-    """A quote's mean lead time, roughly, in working hours."""
-    return quote.lead_time * (clock.week / 168 if quote.elapsed else 1)
 
 
 def latest_ends(cell: Cell, choice: Array, trace: Trace, deadlines: Floats) -> Floats:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from overhaul.models.clock import INSTANT
-from overhaul.models.hours import Floats
+from overhaul.models.hours import Floats, working_lead
 from overhaul.models.kernel.layout import IN_HOUSE, Array
 from overhaul.models.parts import worst
 from overhaul.models.variations import tightest
 from overhaul.planner.market import Offer, risk_of
-from overhaul.planner.search.blame import Blame, latest_ends, working_lead
+from overhaul.planner.search.blame import Blame, latest_ends
 from overhaul.planner.search.goal import Effort, Goal
 from overhaul.planner.search.ladders import Ladder
 from overhaul.planner.search.pool import STREAM, Pool
@@ -59,7 +59,7 @@ class Descent:
         self._runs = 1 if cell.certain else effort.stages[1][0]
 
     def ladders(self) -> list[Ladder]:
-        """One ladder from scratch, then more from the best so far with its worst buys taken back."""
+        """One ladder from scratch, then more from the best so far without its worst buys."""
         allowed = self._pool.spent + self._effort.descent * (self._cell.events / 300) ** 0.35
         start: Basket = {}
         for i in self._items.pinned:
@@ -181,7 +181,7 @@ class Descent:
         return {move: float(min(gain, total)) for move, gain in gains.items() if gain > 0}
 
     def _pruned(self, basket: Basket, share: float) -> Basket:
-        """Without the buys, to this share of the cost, that would be missed least for their price."""
+        """Without this share of its cost: the buys that would be missed least for their price."""
         free = [item for item in basket if item not in self._items.pinned]
         lateness = self._simulate([basket], np.arange(self._runs))[:, 0]
         late = worst(lateness, self._cell.columns, len(self._goal.limits))

@@ -50,8 +50,10 @@ class Front:
         """Points spread evenly in load, in cost and in rank."""
         if len(self.costs) <= 3 * _POINTS:
             return self
-        by_load = np.searchsorted(-self.loads, -np.linspace(*self.loads[[0, -1]], _POINTS))
-        by_cost = np.searchsorted(self.costs, np.linspace(*self.costs[[0, -1]], _POINTS // 2))
+        by_load = np.searchsorted(-self.loads, -np.linspace(self.loads[0], self.loads[-1], _POINTS))
+        by_cost = np.searchsorted(
+            self.costs, np.linspace(self.costs[0], self.costs[-1], _POINTS // 2)
+        )
         by_rank = np.linspace(0, len(self.costs) - 1, _POINTS // 2).astype(int)
         rows = np.unique(np.concatenate([by_load, by_cost, by_rank]).clip(max=len(self.costs) - 1))
         return Front(self.costs[rows], self.loads[rows])

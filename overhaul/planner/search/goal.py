@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from overhaul.models.hours import Floats
+from overhaul.planner.margins import MARGIN
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,7 @@ class Effort:
     race: float
     polish: float
     descent: float
-    margin: float = 0.0024
-    """How far above a target of 95% to aim, so that the check can pass the plan."""
+    margin: float = MARGIN
     checked: bool = True
 
 

@@ -14,7 +14,9 @@ from overhaul.planner.search.fronts import Front
 from overhaul.planner.search.goal import Effort, Goal
 from overhaul.planner.search.pool import Pool
 
-_RUNGS = 6  # measured on a ladder at each stage
+_RUNGS = 4  # measured on a ladder at each stage, beside the best
+_OFFERED = 24
+_SMOOTH = 60  # events a run; a smaller cell is too lumpy to trust interpolation
 
 
 @dataclass(eq=False)
@@ -32,6 +34,15 @@ class Ladder:
         rows = pool.add(self.rungs(rungs))
         pool.measure_rungs(rows, runs)
         self.measured.update(zip(rungs.tolist(), rows.tolist(), strict=True))
+
+    def fill_in(self, pool: Pool, runs: int) -> None:
+        """Offer the rungs between those that had this many runs, at their interpolated risks."""
+        known = [rung for rung, row in self.measured.items() if pool.runs[row] >= runs]
+        if len(known) > 1:
+            rungs = np.unique(np.linspace(min(known), max(known), _OFFERED).round().astype(int))
+            rows, risks = pool.add(self.rungs(rungs)), self.risks(pool) - self.vendor_risks
+            new = pool.runs[rows] < runs
+            pool.lates[rows[new]], pool.runs[rows[new]] = -np.expm1(-risks[rungs[new]]), runs
 
     def risks(self, pool: Pool) -> Floats:
         """[rung, overhaul], interpolated on the normal scale between the best-measured rungs."""
@@ -92,6 +103,9 @@ def climb(climbs: Sequence[Climb], others: Sequence[Pool], goal: Goal, effort: E
             shared = len(climbs) + len(others) > 1
             _stage(one, standings[:keep], runs, goal, shared, vary=0 < number < len(stages) - 1)
     for one in climbs:
+        if one.pool.formula is None and one.pool.items.cell.events > _SMOOTH:
+            for ladder in one.ladders:
+                ladder.fill_in(one.pool, effort.stages[-1][0])
         one.pool.final |= one.pool.runs >= effort.stages[-1][0]
 
 

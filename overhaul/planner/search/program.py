@@ -28,7 +28,7 @@ class Menu:
 
 @dataclass(frozen=True)
 class Answer:
-    """A row of each menu's pool, and the offers taken for the jobs that were left to the program."""
+    """A row of each menu's pool, and the offers taken for the jobs left to the program."""
 
     rows: list[int]
     offers: dict[str, Offer]
@@ -100,7 +100,9 @@ class Program:
         for terms, column in zip(self._risk, risks.T, strict=True):
             terms += zip(picks, column, strict=True)
         for pick, candidate in zip(picks, settled[:, : len(items.jobs)], strict=True):
-            offers = [(i, items.offer(i, candidate[i])) for i in np.flatnonzero(candidate >= 0)]
+            offers = [
+                (i, items.offer(i, candidate[i])) for i in np.flatnonzero(candidate >= 0).tolist()
+            ]
             self._lateness.append((pick, sum(self._early(offer) for _, offer in offers)))
             for i, offer in offers:
                 self._hours[offer.vendor].append((pick, items.jobs[i].hours))
@@ -153,7 +155,7 @@ class Program:
         return _sum(_times(self._cost + ties, max(1.0, 2e-3 / unit)))
 
     def _least_strain(self) -> Any:
-        if self._goal.budget is not None:
+        if self._goal.budget is not None and np.isfinite(self._goal.budget):
             self._require(self._cost, -np.inf, self._goal.budget + 1e-9)
         objective = _times(self._cost, 1e-4 / self._scale)
         for number, (terms, limit) in enumerate(zip(self._risk, self._goal.limits, strict=True)):

@@ -55,16 +55,19 @@ class Proposer:
             menus = [self._menu(pool, goal, z, safest) for pool in self.pools]
             if not safest and _out_of_reach(menus, goal):
                 continue
-            if quick and not self._sourcing:
-                answer = _by_fronts(menus, goal, safest)
-            else:
+            answer = None
+            if self._sourcing or not quick:
                 answer = self._solve(Program(self.market, menus, goal, safest))
-            if answer is not None:
-                return self._proposal(answer, goal, z)
+            # Adding up fronts also stands in for a solver that gave no sound answer.
+            proposal = self._proposal(answer or _by_fronts(menus, goal, safest), goal, z)
+            affordable = goal.budget is None or proposal.cost <= goal.budget + 1e-6
+            allowed = affordable and not self.market.overbooked(proposal.selection)
+            if allowed and (answer or safest or proposal.fits):
+                return proposal
         return None
 
     def resource(self, goal: Goal, z: float = 0.0) -> tuple[list[Array], bool]:
-        """For each pool a new row from the loose program, and whether that was solved for certain."""
+        """For each pool a new row from the loose program, and whether that was optimal."""
         for safest in (False, True) if goal.budget is None else (True,):
             menus = [self._levels(pool, z) for pool in self.pools]
             answer = self._solve(Program(self.market, menus, goal, safest, loose=True))
@@ -113,7 +116,7 @@ class Proposer:
         for pool, row in zip(self.pools, answer.rows, strict=True):
             items, candidate = pool.items, pool.candidates[row]
             risks += pool.risks(z)[row] - pool.vendor_risks[row]
-            for i in np.flatnonzero(candidate >= 0):
+            for i in np.flatnonzero(candidate >= 0).tolist():
                 if i >= len(items.jobs):
                     hires.add(items.hires[i - len(items.jobs)])
                     continue
@@ -146,7 +149,7 @@ def _chosen(pool: Pool, row: int, answer: Answer) -> Array:
     return candidate
 
 
-def _by_fronts(menus: Sequence[Menu], goal: Goal, safest: bool) -> Answer | None:
+def _by_fronts(menus: Sequence[Menu], goal: Goal, safest: bool) -> Answer:
     costs = [menu.pool.costs[menu.rows] for menu in menus]
     measure = goal.strain if safest and len(menus) == 1 else goal.load
     loads = [measure(menu.risks) for menu in menus]

@@ -15,11 +15,12 @@ from overhaul.planner.search.proposing import Proposal, Proposer
 HOPE = -3.0  # standard errors in a candidate's favour, until its estimate is final
 _MOST_ROUNDS = 400
 _ROUND = 10_000  # runs that rivals may have had between them, to be promoted together
+_COARSER = 3
 _NEIGHBOURS = 4000
 
 
-def race(proposer: Proposer, goal: Goal, error: float, events: float) -> bool:
-    """Go on until the best proposal on hopeful estimates is final. False if effort ran out first."""
+def race(proposer: Proposer, goal: Goal, precision: float, events: float) -> bool:
+    """Go on until the best proposal on hopeful estimates is final. False if effort ran out."""
     pools, batch = proposer.pools, 64
     allowed = events + sum(pool.spent for pool in pools)
     for _ in range(_MOST_ROUNDS):
@@ -27,6 +28,8 @@ def race(proposer: Proposer, goal: Goal, error: float, events: float) -> bool:
         if best is None or sum(pool.spent for pool in pools) > allowed:
             return False
         most = goal.budget if goal.budget is not None else best.cost if best.fits else np.inf
+        # A plan that misses its target anyway need not be told from its rivals so finely.
+        error = precision * (1 if best.fits else _COARSER)
         eased, busy = goal.scaled(_room(goal, best)), False
         for pool, row, bounds in zip(pools, best.rows, _bounds(pools, eased), strict=True):
             rivals = np.flatnonzero(np.isfinite(bounds) & ~pool.final)

@@ -1,12 +1,15 @@
 """Filling each cell's pool by the means that suits it."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from overhaul.models.cell import Cell
+from overhaul.models.errors import InputError, Problem
 from overhaul.models.forecast import Forecaster
+from overhaul.models.hours import Floats
 from overhaul.models.kernel.layout import IN_HOUSE, Array
 from overhaul.models.methods import Certain, Identical, Paper, formula
 from overhaul.models.selection import Selection
@@ -16,10 +19,11 @@ from overhaul.planner.search.goal import Effort, Goal
 from overhaul.planner.search.items import Items
 from overhaul.planner.search.ladders import Climb, climb
 from overhaul.planner.search.pool import SCREENED, Pool
-from overhaul.planner.search.proposing import Proposer
+from overhaul.planner.search.proposing import Proposal, Proposer
 from overhaul.planner.search.racing import polish, race
 from overhaul.planner.search.shedding import Shedding
 
+_DOUBT = 2.0  # standard errors against a candidate whose estimate is not final
 _WORTH_POLISHING = 160  # events a run, over all cells; beyond this a swap is lost in the noise
 
 
@@ -38,21 +42,25 @@ class Search:
         self.pools = [self._pool(items) for items in self._split()]
         self.proposer = Proposer(market, self.pools, solver, seconds)
         self.exhaustive = False
+        self.overlap: Floats = np.ones(len(market.model.overhauls))
 
     @property
     def additive(self) -> bool:
         """Whether the pools' risks add up to the whole; a shared growth factor makes it less."""
         return len(self.pools) == 1 or not self._market.model.correlated
 
-    def run(self, goal: Goal, known: list[Selection]) -> None:
-        """`known` selections are tried too."""
+    def run(self, goal: Goal, known: list[Selection], overlap: Floats | None = None) -> None:
+        """`known` selections are tried too. Risks may add up to `overlap` times the goal's."""
+        self.overlap = self.overlap if overlap is None else overlap
+        goal = goal.scaled(self.overlap)
         effort, allowance, climbs = self._effort, self._effort.subsets, []
         knapsacks = [pool for pool in self.pools if _is_knapsack(pool)]
         for pool in sorted(self.pools, key=lambda pool: pool.items.combinations):
             size = pool.items.combinations * (50 if isinstance(pool.formula, Paper) else 1)
+            listable = size <= allowance and not isinstance(pool.formula, Identical)
             if pool in knapsacks:
                 _promise_knapsack(pool)
-            elif size <= max(allowance, 4) and not isinstance(pool.formula, Identical):
+            elif listable or pool.items.combinations <= 4:
                 allowance -= size
                 _list_all(pool)
             elif (found := self._ladders(pool, goal)) is not None:
@@ -72,13 +80,25 @@ class Search:
         if rough and sampled <= _WORTH_POLISHING and self._forecaster.asked != "paper":
             polish(self.proposer, goal, 1.6 * effort.error, effort.polish)
 
+    def propose(self, goal: Goal, quick: bool = False) -> Proposal:
+        proposal = self.proposer.propose(goal, _DOUBT, quick)
+        self._forecaster.sampler.check()
+        if proposal is None:
+            raise InputError(
+                Problem(
+                    "The jobs marked 'subcontract' alone exceed the budget or a vendor's Max hours.",
+                    "Raise the limit, or clear the Decision of some of them.",
+                )
+            )
+        return proposal
+
     def _split(self) -> list[Items]:
-        """Cells are searched apart when they are independent, or when they are too big together."""
+        """Cells are searched apart if they are independent, or too big together."""
         model, market = self._market.model, self._market
         apart = [Items(cell, market) for cell in self._forecaster.cells]
         if len(apart) == 1:
             return apart
-        small = np.prod([float(items.combinations) for items in apart]) <= self._effort.subsets
+        small = math.prod(items.combinations for items in apart) <= self._effort.subsets
         tangled = any(
             any(items.cell.tracked) and items.combinations > self._effort.subsets // len(apart)
             for items in apart

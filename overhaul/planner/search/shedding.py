@@ -52,7 +52,7 @@ class Shedding:
         items = self._items = pool.items
         self._weigh()
         rate = np.median(items.costs[:, 0] / np.maximum(items.hours, 1e-9))
-        expected = rate * max(self._needed(self._share), self._spread / 2)
+        expected = rate * max(float(self._needed(self._share)), self._spread / 2)
         price_of_risk = 2 * _ELASTICITY * expected / max(self._share, 1e-6)
         self._costs, self._risks = items.preferred(price_of_risk)
         pool.keys = self._find_keys() if keyed else []
@@ -63,7 +63,7 @@ class Shedding:
             self._rungs @ x[self._bulk] for x in (pool.weights, self._costs, self._risks)
         )
         self._patterns: dict[Ladder, int] = {}
-        self._rate_patterns(prices)
+        self._rate_patterns()
 
     def ladders(self, count: int) -> list[Ladder]:
         """The ladders that look cheapest by the normal approximation, and the safest."""
@@ -122,7 +122,7 @@ class Shedding:
         longest = sorted(lengths, key=lambda i: -lengths[i])[:_KEYS]
         return [i for i in longest if lengths[i] > _LONG * self._time]
 
-    def _rate_patterns(self, prices: Floats) -> None:
+    def _rate_patterns(self) -> None:
         """Tabulate every combination of keys; bit k of a pattern sends key k out."""
         items, keys, model = self._items, self._pool.keys, self._items.cell.model
         self._out = (np.arange(1 << len(keys))[:, None] >> np.arange(len(keys)) & 1).astype(bool)
