@@ -27,7 +27,7 @@ def plan(
     outputs: Outputs,
 ) -> None:
     """Find the cheapest jobs to send out so that the overhaul ends in time."""
-    arguments = engine.arguments | {"budget": budget, "time_limit": time_limit}
+    arguments: dict[str, Any] = engine.arguments | {"budget": budget, "time_limit": time_limit}
     outputs = outputs.beside(source.path).checked(source.inputs)
     package = source.read()
     with session.working() as hooks:
@@ -56,10 +56,10 @@ def evaluate(
     arguments = engine.arguments
     outputs = outputs.checked(source.inputs)
     package = source.read()
-    choices = options.vendors_chosen(subcontract, package), options.job_ids(keep, package)
+    sent, kept = options.vendors_chosen(subcontract, package), options.job_ids(keep, package)
     hands = options.offers_taken(hire, package)
     with session.working() as hooks:
-        answer = overhaul.evaluate(package, *choices, hire=hands, **arguments, **hooks)
+        answer = overhaul.evaluate(package, sent, kept, hire=hands, **arguments, **hooks)
         answer = _analysed(answer, outputs, engine, hooks)
     outputs.deliver(answer, as_json)
 

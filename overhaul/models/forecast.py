@@ -81,7 +81,11 @@ class Forecast:
     @cached_property
     def _parts_of(self) -> dict[tuple[str | None, int], list[Part]]:
         found: dict[tuple[str | None, int], list[Part]] = defaultdict(list)
-        for part in self.parts:
+        # Of the jobs whose return is certain, only the last to be back matters.
+        certain = [p for p in self.parts if isinstance(p, Away) and p.trip.lead.fixed]
+        last = {part.columns[0]: part for part in sorted(certain, key=lambda part: part.earliest)}
+        idle = set(map(id, certain)) - set(map(id, last.values()))
+        for part in (part for part in self.parts if id(part) not in idle):
             for column in {*part.columns, *((None, o) for _, o in part.columns)}:
                 found[column].append(part)
         return found

@@ -31,6 +31,11 @@ class Model:
         }
 
     @property
+    def nbytes(self) -> int:
+        """Roughly what it weighs once its cells are laid out."""
+        return 2000 * len(self.jobs)
+
+    @property
     def correlated(self) -> bool:
         """Whether a shared growth factor makes the cells late together."""
         return any(overhaul.growth_sd > 0 for overhaul in self.package.overhauls)
@@ -67,6 +72,11 @@ class Model:
         """In-house hours still to be expected, with growth and the chance of being needed."""
         chance = job.chance if job.status == "waiting" else 1.0
         return self.hours[job.id].moments[0] * (1 + self.growth(job)) * chance
+
+    def fits_alone(self, job: Job, stretch: float = 1.0) -> float:
+        """The chance that the job is in time with a worker to itself, and `stretch` times slower."""
+        hours = (self.due(job) - self.start(job)) / (stretch * (1 + self.growth(job)))
+        return 1 - job.chance * (1 - self.hours[job.id].over_within(hours))
 
     def start(self, job: Job) -> float:
         return max(self.package.overhauls[self.overhauls[job.overhaul]].start, 0.0)

@@ -118,6 +118,10 @@ class Away:
             return np.ones(len(times))
         return np.interp(times, *self._table, left=0.0)
 
+    @property
+    def earliest(self) -> float:
+        return float(self._table[0][0])
+
     @cached_property
     def _table(self) -> tuple[Floats, Floats]:
         return self.trip.table(self.model.package.clock)

@@ -20,6 +20,20 @@ def tightest(lateness: Array, count: int) -> Array:
     return np.sort(np.argsort(places.min(axis=1, initial=len(places)), kind="stable")[:count])
 
 
+def stratified(lateness: Array, tight: int, loose: int) -> tuple[Array, Floats]:
+    """Run numbers to redo, and the share of all runs that each stands for.
+
+    Most changes show in the runs that were nearly late, so the `tight` latest are all redone. Of
+    the others, `loose` stand for the rest.
+    """
+    close = tightest(lateness, tight)
+    others = np.setdiff1d(np.arange(len(lateness)), close)
+    numbers = np.append(close, others[: max(loose, 1)])
+    weights = np.ones(len(numbers))
+    weights[len(close) :] = len(others) / max(len(numbers) - len(close), 1)
+    return numbers, weights / len(lateness)
+
+
 def chances_if_kept(
     forecaster: Forecaster, selection: Selection, forecast: Forecast, stream: str
 ) -> dict[str, Floats]:
@@ -57,18 +71,12 @@ def _cell_chances(
     if (formula := forecaster.formulas[cell]) is not None:
         return combined(formula.chances(choices[1:], departures), cell.columns, overhauls), rest
 
-    # Most changes show in the runs that were nearly late, so those are all redone; of the others,
-    # a few stand for the rest.
     sampled = next(p for p in forecast.sampled if p is part)
     effort = _EFFORT * max(cell.events / 250, 1)
     size = int(np.clip(effort / (cell.events * len(choices)), 128, 3200))
     base = sampled.lateness[: 8 * size]
     late = worst(base, sampled.columns, overhauls)
-    tight = tightest(late, 3 * size // 4)
-    loose = np.setdiff1d(np.arange(len(base)), tight)
-    numbers = np.append(tight, loose[: size // 4])
-    weights = np.ones(len(numbers))
-    weights[len(tight) :] = len(loose) / max(len(numbers) - len(tight), 1)
+    numbers, weights = stratified(late, 3 * size // 4, size // 4)
 
     due = float(cell.dues.max()) + INSTANT
     content = (choices.tobytes(), departures.tobytes(), numbers.tobytes(), cell.dues.tobytes())
@@ -79,5 +87,5 @@ def _cell_chances(
     others = [i for i, column in enumerate(sampled.columns) if column not in cell.columns]
     beside = worst(base[numbers][:, others], [sampled.columns[i] for i in others], overhauls)
     on_time = np.maximum(worst(lateness, cell.columns, overhauls), beside[:, None]) <= INSTANT
-    shares = np.einsum("r,rco->co", weights / len(base), on_time)
+    shares = np.einsum("r,rco->co", weights, on_time)
     return shares[1:] * sampled.chances / np.maximum(shares[0], 1e-300), rest

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from overhaul.models.forecast import Forecaster
+from overhaul.models.forecast import ERROR, Forecaster
 from overhaul.models.hours import Floats
 from overhaul.models.model import Model
 from overhaul.models.package import Crew, Package
@@ -25,9 +25,9 @@ from overhaul.planner.timing import time_linked
 OnProgress = Callable[[Progress], None] | None
 Cancel = Callable[[], bool] | None
 
-_CLEAR = 2.0  # standard errors by which a what-if must clear its target
 _FIRST_LOOK = 3e6  # events for a rough answer
-_CLOSE_CALL = 0.0008  # the standard error for a what-if that is near its target
+_ERRORS = (ERROR, 0.001, 0.0007)  # a what-if is sampled on while it is this close to its target
+_CLEAR = 1.65  # standard errors
 
 
 def targets_of(package: Package) -> Floats:
@@ -57,7 +57,9 @@ def evaluate(
     """
     check_options(method, seed, threads)
     package = package.with_target(target)
-    market, targets = Market(Model(package), 0.0), targets_of(package)
+    # The model keeps its package alive, so no other can have this id while it is remembered.
+    model = package._memo.get(("model", id(package)), lambda: Model(package))
+    market, targets = Market(model, 0.0), targets_of(package)
     selection = named_selection(market, subcontract, keep, hire)
     with Sampler(seed, threads, progress, cancel) as sampler:
         sampler.check()
@@ -69,14 +71,15 @@ def evaluate(
             forecast = forecaster.sample(selection, "stated", runs)
         else:
             selection = time_linked(forecaster, market, selection, targets)
-            forecast = forecaster.estimate(selection, "stated")
-            if not passes(forecast, targets, _CLEAR) and passes(forecast, targets, -1.0):
-                forecast = forecaster.estimate(selection, "stated", _CLOSE_CALL)
-        met = passes(forecast, targets, _CLEAR)
+            for error in _ERRORS:
+                forecast = forecaster.estimate(selection, "stated", error)
+                if passes(forecast, targets, _CLEAR) or not passes(forecast, targets, -_CLEAR):
+                    break
+        met = passes(forecast, targets, 0.0)
         solution = Solution(selection, forecast, "stated", met)
         result = answer(forecaster, market, solution, targets, rough)
-    if not met and passes(forecast, targets, 0.0):
-        doubt = "The chance is too close to the target to promise it, so it counts as missed."
+    if met and not passes(forecast, targets, _CLEAR):
+        doubt = "The chance is so close to the target that it may be just under it."
         return replace(result, warnings=(*result.warnings, doubt))
     return result
 

@@ -63,7 +63,7 @@ def _causes(
         and job.status != "ordered"
         and job.id not in selection.quotes
         and not (job.id in market.offers and plan.budget is None and not market.scarce)
-        and 1 - _fits(model, job) > allowance / 2
+        and 1 - model.fits_alone(job) > allowance / 2
     ]
     said = [
         f"Job {job.id} may take longer than there is, and {_stays(market, job)}."
@@ -74,17 +74,14 @@ def _causes(
     for shop in shops[:3]:
         chance = percent(shop.probability, outlook.target)
         said.append(f"Shop {shop.shop} has a chance of {chance} with the work that it keeps.")
+    if outlook.probability >= outlook.target:
+        said.insert(0, "The best chance is too close to the target to promise it.")
     if outlook.due <= 0:
         said = ["The due date has passed."]
     if plan.budget is not None:
         said.insert(0, f"{money(plan.budget, model.package.settings.currency)} buys no more.")
     reason = " ".join(said) or "The small risks of many shops and vendors add up to too much."
     return tuple(shop.shop for shop in shops), (*(job.id for job in long), *late), reason
-
-
-def _fits(model: Model, job: Job) -> float:
-    hours = (model.due(job) - model.start(job)) / (1 + model.growth(job))
-    return 1 - job.chance * (1 - model.hours[job.id].over_within(hours))
 
 
 def _stays(market: Market, job: Job) -> str:

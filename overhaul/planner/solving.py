@@ -24,6 +24,7 @@ _ATTEMPTS = 7
 _WORTH_ANOTHER_CHECK = 0.005  # of the cost
 _ASTRAY = 0.18  # a search that misjudged the risk by this share looked in the wrong place
 _NEAR_BEST = 0.002  # of chance, given up for a cheaper plan when the target is out of reach
+_FEW_ORDERS = 80
 _UNLIMITED = 1e4
 
 
@@ -145,7 +146,12 @@ class Solver:
                 self._try(rule)
                 for rule in rules_of_thumb(self._forecaster, self._market, self._judge.targets)
             ]
-        for _ in range(_ATTEMPTS * (not self._accepted.proven)):
+        # With hundreds of orders in one cell, the chance without each is too rough to act on.
+        orders = self._accepted.selection.quotes.keys()
+        sharp = all(
+            len(orders & cell.index.keys()) <= _FEW_ORDERS for cell in self._forecaster.cells
+        )
+        for _ in range(_ATTEMPTS if sharp and not self._accepted.proven else 0):
             best = self._accepted
             kept = chances_if_kept(self._forecaster, best.selection, best.forecast, best.stream)
             room = 1.5 * self._judge.aims - 0.5 * self._judge.targets
@@ -179,14 +185,15 @@ class Solver:
         """Out of reach: buy the best chance there is, but nothing that adds nothing."""
         judge = self._judge
         best = self._forecaster.estimate(safest, "best", judge.precision).chances
-        aims = np.where(best < judge.aims, best - _NEAR_BEST, judge.aims)
+        give = np.where(best < judge.targets, _NEAR_BEST, _NEAR_BEST / 10)
+        aims = np.where(best < judge.aims, best - give, judge.aims)
         selection = self._market.least() if (aims <= 0).all() else None
         if selection is None:
             self._known += (safest,)
             self._effort = replace(self._effort, error=4 * self._effort.error)
             search = self._run_search(Goal(np.where(aims > 0, judge.risks(aims), _UNLIMITED)))
             # The search's own estimate of the safest is what its other estimates compare with.
-            floor = search.propose(judge.goal(np.inf)).risks + _NEAR_BEST / best.clip(1e-9)
+            floor = search.propose(judge.goal(np.inf)).risks + give / best.clip(1e-9)
             limits = np.where(best < judge.aims, floor, judge.goal().limits * search.overlap)
             selection = search.propose(Goal(np.where(aims > 0, limits, _UNLIMITED))).selection
         return replace(judge.settle(selection), best_chances=best)
@@ -217,7 +224,7 @@ class Solver:
         return search
 
     def _overlap(self, goal: Goal, known: list[Selection]) -> Floats:
-        """By what factor the risks of shops overlap, when shared growth makes them late together."""
+        """By what factor the shops' risks overlap, as shared growth makes them late together."""
         factor = np.ones(len(goal.limits))
         brief = replace(self._effort, stages=self._effort.stages[:2], subsets=16, polish=0)
         for _ in range(2 if self._effort.checked else 1):

@@ -12,7 +12,7 @@ from overhaul.models.results import Scenario
 from overhaul.models.selection import Selection
 from overhaul.planner.market import Market, Offer
 
-_EVENTS = 4e6  # for each count of jobs that is too close to call
+_EVENTS = 2.5e6  # for each count of jobs that is too close to call
 _FIRST_RUNS = 128
 
 
@@ -52,7 +52,7 @@ class Rule:
 
     def _forecast(self) -> Forecast:
         events = sum(cell.events for cell in self.forecaster.cells) + 1
-        runs, most = _FIRST_RUNS, int(np.clip(_EVENTS / events, 2048, 32768))
+        runs, most = _FIRST_RUNS, int(np.clip(_EVENTS / events, 768, 32768))
         while True:
             forecast = self.forecaster.sample(self.selection, "thumb", runs)
             low, high = forecast.bound(-2.5), forecast.bound(2.5)

@@ -11,7 +11,7 @@ from overhaul.models.parts import Away
 from overhaul.models.selection import Selection
 from overhaul.planner.margins import SURE, margins
 from overhaul.planner.market import Market, risk_of
-from overhaul.planner.search.blame import latest_ends
+from overhaul.planner.search.chains import latest_ends
 
 _STREAM = "timing"
 _FREE = 1e-4  # of risk, that ordering later may add even when there is none to spare

@@ -130,6 +130,7 @@ class Routine:
         history = [entry.review for entry in _before(question, earlier)]
         repeat = len(history) < len(earlier)
         plan = overhaul.review(package, as_of=when, history=history, **self.options)
+        assert plan.review is not None
         conclusion = plan.review.history[-1]
 
         # The record comes last: a run that is killed before then is simply due again.

@@ -14,7 +14,7 @@ from overhaul.models.kernel.layout import IN_HOUSE, Array
 from overhaul.models.methods import Certain, Identical, Paper, formula
 from overhaul.models.selection import Selection
 from overhaul.planner.market import Market
-from overhaul.planner.search.descent import Descent
+from overhaul.planner.search.descent import descend
 from overhaul.planner.search.goal import Effort, Goal
 from overhaul.planner.search.items import Items
 from overhaul.planner.search.ladders import Climb, climb
@@ -86,7 +86,7 @@ class Search:
         if proposal is None:
             raise InputError(
                 Problem(
-                    "The jobs marked 'subcontract' alone exceed the budget or a vendor's Max hours.",
+                    "The jobs marked 'subcontract' exceed the budget or a vendor's Max hours.",
                     "Raise the limit, or clear the Decision of some of them.",
                 )
             )
@@ -121,7 +121,7 @@ class Search:
         """The pool's ladders; None if every rung could be calculated at once."""
         variants = None
         if _tangled(pool.items.cell):
-            ladders = Descent(pool, goal, self._effort).ladders()
+            ladders = descend(pool, goal, self._effort)
         else:
             limit, exact = float(goal.limits.min()), isinstance(pool.formula, Identical | Paper)
             shedding = Shedding(pool, limit / len(self.pools), limit, keyed=not exact)

@@ -128,8 +128,7 @@ class Shedding:
         self._out = (np.arange(1 << len(keys))[:, None] >> np.arange(len(keys)) & 1).astype(bool)
         alone = np.zeros(len(keys))
         for k, job in ((k, items.jobs[i]) for k, i in enumerate(keys) if i < len(items.jobs)):
-            hours = self._time / (_STRETCH * (1 + model.growth(job)))
-            alone[k] = risk_of(1 - job.chance * (1 - model.hours[job.id].over_within(hours)))
+            alone[k] = risk_of(model.fits_alone(job, _STRETCH))
         self._own_risk = ~self._out @ alone * 0.8 + self._out @ self._risks[keys]
         self._fixed = [
             self._out @ x[keys] + x[items.pinned].sum()
