@@ -1,7 +1,7 @@
 """Working hours since the status date, and the dates that they stand for."""
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
@@ -52,7 +52,7 @@ class Clock:
     def hours(self, moment: Moment) -> float:
         """Working hours from the status date to `moment`; negative before it."""
         if isinstance(moment, datetime) and isinstance(self.origin, datetime):
-            return self._since_epoch(moment) - self._since_epoch(self.origin)
+            return self._since_epoch(moment) - self._zero
         if isinstance(moment, datetime) or isinstance(self.origin, datetime):
             raise TypeError("A package's times are either all dates or all plain hours.")
         return moment - self.origin
@@ -65,7 +65,7 @@ class Clock:
         """
         if not isinstance(self.origin, datetime):
             return round(self.origin + hours, 6)
-        total = self._since_epoch(self.origin) + hours
+        total = self._zero + hours
         nudge = INSTANT if opening or abs(hours) < INSTANT else -INSTANT
         days = math.floor((total + nudge) / self.hours_per_day)
         minutes = math.floor((total - days * self.hours_per_day) * 60 + 1e-3)
@@ -86,22 +86,32 @@ class Clock:
         return (end - start) * 168 / self.week
 
     @cached_property
+    def _zero(self) -> float:
+        return self._since_epoch(self.origin) if isinstance(self.origin, datetime) else 0.0
+
+    @cached_property
+    def _earlier_in_week(self) -> list[int]:
+        return [sum(day < weekday for day in self.working_days) for weekday in range(7)]
+
+    @cached_property
     def _days_off(self) -> list[int]:
         return sorted({d.toordinal() for d in self.holidays if d.weekday() in self.working_days})
 
     def _days_before(self, ordinal: int) -> int:
         weeks, weekday = divmod(ordinal - 1, 7)  # ordinal 1 is a Monday
-        days = weeks * len(self.working_days) + sum(d < weekday for d in self.working_days)
+        days = weeks * len(self.working_days) + self._earlier_in_week[weekday]
         return days - bisect_left(self._days_off, ordinal)
 
     def _working_day(self, index: int) -> date:
         """The working day that has `index` working days before it."""
-        weeks = index // len(self.working_days)
-        first = 7 * weeks + 1
-        last = min(first + 7 * (len(self._days_off) + 2), date.max.toordinal() - 1)
-        span = range(min(first, last - 1), last)
-        found = bisect_left(span, index + 1, key=lambda ordinal: self._days_before(ordinal + 1))
-        return date.fromordinal(span.start + found)
+        off, weekdays = -1, sorted(self.working_days)
+        passed = ordinal = 0
+        while passed != off:  # each holiday on the way puts the day one further on
+            off = passed
+            weeks, place = divmod(index + off, len(weekdays))
+            ordinal = 7 * weeks + weekdays[place] + 1
+            passed = bisect_right(self._days_off, ordinal)
+        return date.fromordinal(min(max(ordinal, 2), date.max.toordinal() - 1))
 
     def _since_epoch(self, moment: datetime) -> float:
         day = moment.date()

@@ -74,7 +74,7 @@ class Model:
         return self.hours[job.id].moments[0] * (1 + self.growth(job)) * chance
 
     def fits_alone(self, job: Job, stretch: float = 1.0) -> float:
-        """The chance that the job is in time with a worker to itself, and `stretch` times slower."""
+        """The job's chance with a worker to itself, if it takes `stretch` times as long."""
         hours = (self.due(job) - self.start(job)) / (stretch * (1 + self.growth(job)))
         return 1 - job.chance * (1 - self.hours[job.id].over_within(hours))
 

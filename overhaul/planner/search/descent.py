@@ -1,4 +1,4 @@
-"""Ladders for shops that are tied together: fill a basket, trim it, take some out and fill again."""
+"""Ladders for shops that are tied together: fill a basket, trim it, shake it and start over."""
 
 from dataclasses import dataclass
 
