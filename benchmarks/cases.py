@@ -1,4 +1,4 @@
-"""Cost and truth on the generated cases: each plan beside the best known, and lived out in SimPy."""
+"""Cost and truth on the generated cases: each plan beside the best known, and run in SimPy."""
 
 import overhaul
 from tests.peers import simpy_yard

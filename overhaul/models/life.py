@@ -92,7 +92,14 @@ class Life:
         return [i for i, c in enumerate(crews) if c.cost is not None and i not in self.bought.hires]
 
     def _step(self, begin: bool, until: float) -> None:
-        live(self._yard, self._cell.choice(self.bought), self._seed, self._number, begin, until)
+        live(
+            self._yard,
+            self._cell.choice(self.bought),
+            self._seed,
+            self._number,
+            begin,
+            float(until),
+        )
         if begin:
             self._lots = self._yard.jobs["rank"].tolist()
 

@@ -101,7 +101,10 @@ class Sampler:
         result = np.empty((len(numbers), len(choices), len(cell.columns)), np.float32)
         choices = np.ascontiguousarray(choices, np.int16)
         numbers, seed = np.ascontiguousarray(numbers, np.int64), self.stream(stream)
-        stop, untraced = cell.horizon if until is None else until, np.zeros((0, 0, 0), np.float32)
+        stop, untraced = (
+            float(cell.horizon if until is None else until),
+            np.zeros((0, 0, 0), np.float32),
+        )
 
         marks = cell.dues if dues is None else dues
 
@@ -109,7 +112,16 @@ class Sampler:
             yard = cell.yard.copy()
             yard.jobs["leave"] = departures
             kernel.simulate(
-                yard, choices, seed, numbers[rows], stop, *rescue, marks, result[rows], untraced
+                yard,
+                choices,
+                seed,
+                numbers[rows],
+                stop,
+                float(rescue[0]),
+                rescue[1],
+                marks,
+                result[rows],
+                untraced,
             )
 
         self._share(work, len(numbers), cell.events * len(choices))

@@ -75,7 +75,7 @@ class _Analyst:
         if plan.cost == 0 and plan.status == "met":
             return
         needy = sorted(plan.shops, key=lambda s: (-s.hours_out, s.probability_before))
-        shops = list(dict.fromkeys(s.shop for s in needy if s.probability_before < 0.999))
+        shops = list(dict.fromkeys(s.shop for s in needy if s.probability_before < 0.99))
         better = {f"One more worker in {s}": _staffed(package, s, 1) for s in shops[:_SHOPS]}
         for label, other in {**better, "Due a week later": _extended(package)}.items():
             yield "alternatives", label, partial(self._anew, label, other)

@@ -207,10 +207,16 @@ class Solver:
             options = [search.propose(goal, quick=True).selection for goal in goals]
         if budget is not None:
             return judge.settle((options or [self._market.everything(budget)])[0])
-        for selection in [*filter(None, [self._market.least()]), *options]:
+        everything = self._market.everything()
+        if all(self._market.cost(one) > self._market.cost(everything) / 2 for one in options):
+            # The search had hardly begun. A rule of thumb is quick, and better than buying all.
+            safer = 1 - 0.6 * (1 - judge.targets)
+            options += [r.selection for r in rules_of_thumb(self._forecaster, self._market, safer)]
+        options += filter(None, [self._market.least()])
+        for selection in sorted(options, key=self._market.cost):
             if (solution := judge.check(selection)).met:
                 return solution
-        return judge.settle(self._market.everything())
+        return judge.settle(everything)
 
     def _run_search(self, goal: Goal, overlap: Floats | None = None) -> Search:
         known = [*self._known, self._market.everything()]

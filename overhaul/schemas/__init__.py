@@ -6,7 +6,7 @@ from typing import Any
 
 from overhaul.models.errors import InputError, Problem
 
-NAMES = ("input", "answer", "replay", "errors")
+NAMES = ("input", "answer", "replay", "not-due", "errors")
 
 
 def load(name: str) -> dict[str, Any]:

@@ -13,6 +13,7 @@ import pytest
 import overhaul
 from overhaul import Crew
 from overhaul.io.inputs import to_tables
+from tests.output.schemas import faults
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 
@@ -190,7 +191,7 @@ def test_help_and_nothing_due_load_no_heavy_library(cli, tug_file):
         assert "typer" in modules
         assert not modules & {"pandas", "scipy", "numpy", "numba", "openpyxl"}
     assert out == ""
-    assert cli(*idle, "--json").json["status"] == "not due"
+    assert faults(cli(*idle, "--json").json, "not-due") == []
 
 
 def test_a_console_without_unicode_gets_its_answer(tug, save):

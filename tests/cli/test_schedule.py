@@ -12,6 +12,7 @@ from icalendar import Calendar
 from overhaul import Clock, InputError
 from overhaul.io.timers import timers
 from overhaul.routine import Record
+from tests.output.schemas import faults
 
 
 def events(path):
@@ -73,3 +74,9 @@ def test_like_named_files_get_their_own_tasks_and_line_breaks_are_refused():
     assert all(shlex.quote(name) == name for name in names)
     with pytest.raises(InputError, match="line break"):
         timers(Path("a"), ["python", "a\nb.xlsx"])
+
+
+def test_the_json_keeps_to_its_schema(cli, tug_file):
+    answer = cli("schedule", tug_file, "--as-of", "2027-03-01", "--json").json
+    assert "timers" in answer
+    assert faults(answer, "answer") == []

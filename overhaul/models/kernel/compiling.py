@@ -1,6 +1,7 @@
 """How the kernel's functions are compiled and cached."""
 
 import hashlib
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -39,4 +40,5 @@ def needs_compiling(function: Any) -> bool:
     if function.signatures:
         return False
     folder = function.stats.cache_path
-    return not (folder and any(Path(folder).glob(f"*{function.__qualname__}*.nbi")))
+    index = "*{}*.py{}{}*.nbi".format(function.__qualname__, *sys.version_info)
+    return not (folder and any(Path(folder).glob(index)))
