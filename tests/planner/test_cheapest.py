@@ -126,3 +126,11 @@ def test_equal_costs_go_to_the_higher_chance_and_then_to_the_later_order():
     for leads, later in (((3, 9), "A"), ((9, 3), "B")):
         jobs = [job(name, 10, 5, lead) for name, lead in zip("AB", leads, strict=True)]
         assert [order.job for order in overhaul.plan(ship(jobs, 15)).orders] == [later]
+
+
+def test_a_race_that_runs_out_of_effort_still_ends_near_the_cheapest(monkeypatch):
+    monkeypatch.setattr(Solver.__init__, "__defaults__", (replace(FULL, race=1),))
+    plan = overhaul.plan(overhaul.read(DATA / "cases" / "three-shops.xlsx"))
+    rows = {row["file"]: row for row in table(DATA / "cases" / "expected.csv")}
+    assert plan.cost <= 1.1 * float(rows["three-shops.xlsx"]["cost_at_alpha_plus_0.003"])
+    keeps_its_promise(plan)

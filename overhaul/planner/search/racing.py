@@ -26,7 +26,7 @@ def race(proposer: Proposer, goal: Goal, precision: float, events: float) -> boo
     for _ in range(_MOST_ROUNDS):
         best = proposer.propose(goal, HOPE, quick=True)
         if best is None or sum(pool.spent for pool in pools) > allowed:
-            return False
+            return best is None
         most = goal.budget if goal.budget is not None else best.cost if best.fits else np.inf
         # A plan that misses its target anyway need not be told from its rivals so finely.
         error = precision * (1 if best.fits else _COARSER)

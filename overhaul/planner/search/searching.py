@@ -24,6 +24,7 @@ from overhaul.planner.search.racing import polish, race
 from overhaul.planner.search.shedding import Shedding
 
 _DOUBT = 2.0  # standard errors against a candidate whose estimate is not final
+_RACED = 8  # sampled cells at most: with more, too many near ties have to be told apart
 _WORTH_POLISHING = 160  # events a run, over all cells; beyond this a swap is lost in the noise
 
 
@@ -52,8 +53,22 @@ class Search:
     def run(self, goal: Goal, known: list[Selection], overlap: Floats | None = None) -> None:
         """`known` selections are tried too. Risks may add up to `overlap` times the goal's."""
         self.overlap = self.overlap if overlap is None else overlap
-        goal = goal.scaled(self.overlap)
-        effort, allowance, climbs = self._effort, self._effort.subsets, []
+        goal, subsets = goal.scaled(self.overlap), self._effort.subsets
+        if sum(pool.formula is None and bool(pool.items.free) for pool in self.pools) > _RACED:
+            subsets = 0
+        if not self._fill(goal, known, subsets) and subsets and self._effort.checked:
+            # A race that is cut short has seen the cheap candidates, and maybe no safe one.
+            best = self.proposer.propose(goal, 0.0, quick=True)
+            self.pools[:] = [self._pool(pool.items) for pool in self.pools]
+            self._fill(goal, [*known, *([best.selection] if best else [])], 0)
+        rough = [pool for pool in self.pools if not pool.complete]
+        sampled = sum(pool.items.cell.events for pool in rough if pool.formula is None)
+        if rough and sampled <= _WORTH_POLISHING and self._forecaster.asked != "paper":
+            polish(self.proposer, goal, 1.6 * self._effort.error, self._effort.polish)
+
+    def _fill(self, goal: Goal, known: list[Selection], allowance: int) -> bool:
+        """List up to `allowance` candidates and climb ladders for the rest. False if cut short."""
+        effort, climbs = self._effort, []
         knapsacks = [pool for pool in self.pools if _is_knapsack(pool)]
         for pool in sorted(self.pools, key=lambda pool: pool.items.combinations):
             size = pool.items.combinations * (50 if isinstance(pool.formula, Paper) else 1)
@@ -70,15 +85,12 @@ class Search:
         if climbs:
             climbing = [one.pool for one in climbs]
             climb(climbs, [pool for pool in self.pools if pool not in climbing], goal, effort)
-        solved = self._resource(goal, knapsacks)
+        solved, raced = self._resource(goal, knapsacks), True
         if any(pool.complete for pool in self.pools):
             self._forecaster.sampler.report("Comparing plans")
-            solved &= race(self.proposer, goal, effort.error, effort.race)
-        self.exhaustive = solved and all(pool.complete for pool in self.pools)
-        rough = [pool for pool in self.pools if not pool.complete]
-        sampled = sum(pool.items.cell.events for pool in rough if pool.formula is None)
-        if rough and sampled <= _WORTH_POLISHING and self._forecaster.asked != "paper":
-            polish(self.proposer, goal, 1.6 * effort.error, effort.polish)
+            raced = race(self.proposer, goal, effort.error, effort.race)
+        self.exhaustive = solved and raced and all(pool.complete for pool in self.pools)
+        return raced
 
     def propose(self, goal: Goal, quick: bool = False) -> Proposal:
         proposal = self.proposer.propose(goal, _DOUBT, quick)
