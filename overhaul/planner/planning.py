@@ -26,7 +26,7 @@ OnProgress = Callable[[Progress], None] | None
 Cancel = Callable[[], bool] | None
 
 _FIRST_LOOK = 3e6  # events for a rough answer
-_ERRORS = (ERROR, 0.001, 0.0007)  # a what-if is sampled on while it is this close to its target
+_ERRORS = (ERROR, 0.0009)  # a what-if is sampled on while it is this close to its target
 _CLEAR = 1.65  # standard errors
 
 

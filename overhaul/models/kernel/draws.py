@@ -103,9 +103,13 @@ def _gamma_from_one(shape: float, reach: float, source: Bits) -> float:
     d = shape - 1 / 3
     while True:
         z = _normal(source)
-        v = (1 + reach * z) ** 3
-        u = uniform(source ^ _THIRD)
-        if v > 0 and (u < 1 - 0.0331 * z**4 or math.log(u) < z * z / 2 + d * (1 - v + math.log(v))):
+        t, u = reach * z, uniform(source ^ _THIRD)
+        v = (1 + t) ** 3
+        # A closer squeeze than theirs: the log of the chance to accept is 3d times the error of
+        # the cubic for log(1 + t), and that error is at most t⁴ / (4 min(1, 1 + t)).
+        if (1 - u) * min(1.0, 1 + t) > 0.75 * d * t**4:
+            return d * v
+        if v > 0 and math.log(u) < z * z / 2 + d * (1 - v + math.log(v)):
             return d * v
         source = mix(source ^ _SECOND)
 
