@@ -105,7 +105,7 @@ class Bench:
 def simulate(bench: Bench) -> Measure:
     runs = 200_000
     finish_times(bench.shop, 100)
-    each = timed(lambda: finish_times(bench.shop, runs)) / runs
+    each = statistics.median(timed(lambda: finish_times(bench.shop, runs)) for _ in range(5)) / runs
     note = f"{bench.ciw / each:,.0f} x Ciw, {bench.simpy / each:,.0f} x SimPy"
     met = bench.ciw / each >= 1000
     return Measure(

@@ -13,6 +13,8 @@ BLOCKED, READY, STARTED, AWAY, DONE = range(5)
 IN_HOUSE = -1
 EMERGENCY, ARRIVAL, CREW, NOTHING = -1, -2, -3, -4
 
+_LINE = 128  # bytes
+
 TABLE_KNOTS = 513
 TABLE_REACH = 5.0
 """Knot i of a table is the value exceeded with probability exp(-x²), x = i / 512 * reach."""
@@ -134,4 +136,12 @@ class Yard(NamedTuple):
     idle_edges: Array
 
     def copy(self) -> "Yard":
-        return Yard(*(array.copy() for array in self))
+        """In one block with a margin, so that no cache line is shared with another thread's."""
+        block = np.empty(sum(array.nbytes + _LINE for array in self) + 3 * _LINE, np.uint8)
+        start, arrays = _LINE + -block.ctypes.data % _LINE, []
+        for array in self:
+            part = block[start : start + array.nbytes]
+            part[:] = array.view(np.uint8)
+            arrays.append(part.view(array.dtype))
+            start += array.nbytes + -array.nbytes % 64
+        return Yard(*arrays)
