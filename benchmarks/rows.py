@@ -11,11 +11,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from overhaul.io.inputs import write_package
-from overhaul.models.forecast import finish_times
-
 import overhaul
 from benchmarks import yards
+from overhaul.io.inputs import write_package
+from overhaul.models.forecast import finish_times
 from samples.make import paper_overhaul_6
 from tests.peers import ciw_shop, simpy_yard
 

@@ -196,7 +196,10 @@ class Solver:
             floor = search.propose(judge.goal(np.inf)).risks + give / best.clip(1e-9)
             limits = np.where(best < judge.aims, floor, judge.goal().limits * search.overlap)
             selection = search.propose(Goal(np.where(aims > 0, limits, _UNLIMITED))).selection
-        return replace(judge.settle(selection), best_chances=best)
+        solution = judge.settle(selection)
+        if (solution.forecast.bound(SURE) < np.minimum(aims, judge.targets) - _NEAR_BEST).any():
+            solution = judge.settle(safest)  # the search saved too much
+        return replace(solution, best_chances=best)
 
     def _so_far(self, budget: float | None) -> Solution:
         if self._accepted is not None:
