@@ -11,7 +11,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from overhaul.models.clock import INSTANT, Clock
-from overhaul.models.hours import Duration, Trip, latest_departure, ordered_trip, quoted_trip
+from overhaul.models.hours import (
+    Duration,
+    Trip,
+    emergency,
+    latest_departure,
+    ordered_trip,
+    quoted_trip,
+)
 from overhaul.models.kernel import layout
 from overhaul.models.kernel.layout import IN_HOUSE, Array, Yard
 from overhaul.models.laws import Laws, key
@@ -253,8 +260,7 @@ class Cell:
         bench = 0
         for record, shop in zip(records, self.shops, strict=True):
             hours, steps = shop.emergency_hours, self._crew_changes(shop)
-            sd = hours if shop.emergency_sd is None else shop.emergency_sd
-            record["law"] = laws.add(Duration(hours, sd), 0)
+            record["law"] = laws.add(emergency(shop), 0)
             record["key"] = key("shop", shop.name)
             record["gap"] = 1 / shop.emergency_rate if shop.emergency_rate * hours else math.inf
             record["usual_workers"] = shop.workers

@@ -160,7 +160,7 @@ def finish_times(package: Package, runs: int, seed: int = 0, threads: int | None
     with Sampler(seed, threads) as sampler:
         choices, departures = cell.choice(nothing)[None], cell.departures(nothing)
         late = sampler.lateness(cell, choices, departures, "finish", np.arange(runs))[:, 0]
-    dues = np.array([overhaul.due for overhaul in package.overhauls])
+    dues = cell.model.dues
     return np.maximum(worst(late, cell.columns, len(dues)) + dues, 0.0)
 
 

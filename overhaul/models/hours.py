@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from overhaul.models.clock import INSTANT, Clock
-from overhaul.models.package import Job, Quote
+from overhaul.models.package import Job, Quote, Shop
 
 Floats = NDArray[np.float64]
 _NO_SPREAD = 1e-7  # an SD below this share of the mean is none
@@ -83,6 +83,12 @@ class Duration:
             low, _, high = self.three_points
             return float(special.betainc(b, a, min(max((high - hours) / (high - low), 0), 1)))
         return float(special.gammaincc(a, hours / b))
+
+
+def emergency(shop: Shop) -> Duration:
+    """One emergency's hours: exponential, unless the shop gives an SD."""
+    sd = shop.emergency_hours if shop.emergency_sd is None else shop.emergency_sd
+    return Duration(shop.emergency_hours, sd)
 
 
 def estimate(job: Job, default_spread: float) -> Duration:

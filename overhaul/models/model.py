@@ -3,9 +3,11 @@
 from collections import defaultdict
 from functools import cached_property
 
+import numpy as np
+
 from overhaul.models.cell import Cell
 from overhaul.models.clock import OPENING
-from overhaul.models.hours import Duration, Trip, ordered_trip, quoted_trip, remaining
+from overhaul.models.hours import Duration, Floats, Trip, ordered_trip, quoted_trip, remaining
 from overhaul.models.package import Job, Link, Package
 from overhaul.models.selection import Selection
 
@@ -34,6 +36,14 @@ class Model:
     def nbytes(self) -> int:
         """Roughly what it weighs once its cells are laid out."""
         return 2000 * len(self.jobs)
+
+    @property
+    def targets(self) -> Floats:
+        return np.array([overhaul.target for overhaul in self.package.overhauls])
+
+    @property
+    def dues(self) -> Floats:
+        return np.array([overhaul.due for overhaul in self.package.overhauls], float)
 
     @property
     def correlated(self) -> bool:

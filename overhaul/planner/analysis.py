@@ -16,7 +16,7 @@ from overhaul.models.sampler import Sampler
 from overhaul.models.selection import Selection
 from overhaul.models.wording import target_percent
 from overhaul.planner.market import Market
-from overhaul.planner.planning import Cancel, OnProgress, targets_of
+from overhaul.planner.planning import Cancel, OnProgress
 from overhaul.planner.search.goal import ROUGH
 from overhaul.planner.solving import Solver
 
@@ -98,7 +98,7 @@ class _Analyst:
             return Scenario(label, plan.cost, tuple(o.probability for o in plan.overhauls))
         market = Market(Model(package), plan.now)
         forecaster = Forecaster(market.model, self._sampler, self._method)
-        known, targets = (market.standing(self._selection.quotes),), targets_of(package)
+        known, targets = (market.standing(self._selection.quotes),), market.model.targets
         search = Solver(forecaster, market, targets, ROUGH, known=known, solver=self._solver)
         solution = search.solve(cancel=self._cancel)
         if solution.stopped:

@@ -48,7 +48,7 @@ def answer(
     inside = Detail() if rough else detail(model, sampler, selection, held.may_start)
     paper = Forecaster(model, sampler, "paper").sample(selection, "", 0)
     kept = {} if rough else chances_if_kept(forecaster, selection, after, solution.stream)
-    targets = np.array([overhaul.target for overhaul in package.overhauls])
+    targets = model.targets
     reasons = {name: float(chances[np.argmin(chances - targets)]) for name, chances in kept.items()}
     return Plan(
         package=package,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from overhaul.models.hours import Duration, working_lead
+from overhaul.models.hours import Duration, emergency, working_lead
 from overhaul.models.package import Job
 from overhaul.models.results import ReviewTime
 from overhaul.models.selection import Selection
@@ -53,7 +53,7 @@ def _can_be_done(market: Market, job: Job, hours: float) -> bool:
     growth = 1 + overhaul.growth
     variance = variance * growth**2 + (mean**2 + variance) * overhaul.growth_sd**2
     free = 1 - shop.emergency_rate * shop.emergency_hours / shop.workers
-    sd = shop.emergency_hours if shop.emergency_sd is None else shop.emergency_sd
+    sd = emergency(shop).sd
     bursts = shop.emergency_rate * (shop.emergency_hours**2 + sd**2) / (shop.workers**2 * free**3)
     taken = Duration(mean * growth / free, (variance / free**2 + mean * growth * bursts) ** 0.5)
     return taken.over_within(hours - away) >= 1 - (1 - overhaul.target) / 4

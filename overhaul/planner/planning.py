@@ -30,10 +30,6 @@ _ERRORS = (ERROR, 0.0009)  # a what-if is sampled on while it is this close to i
 _CLEAR = 1.65  # standard errors
 
 
-def targets_of(package: Package) -> Floats:
-    return np.array([overhaul.target for overhaul in package.overhauls])
-
-
 def evaluate(
     package: Package,
     subcontract: Named = (),
@@ -59,7 +55,7 @@ def evaluate(
     package = package.with_target(target)
     # The model keeps its package alive, so no other can have this id while it is remembered.
     model = package._memo.get(("model", id(package)), lambda: Model(package))
-    market, targets = Market(model, 0.0), targets_of(package)
+    market, targets = Market(model, 0.0), model.targets
     selection = named_selection(market, subcontract, keep, hire)
     with Sampler(seed, threads, progress, cancel) as sampler:
         sampler.check()
@@ -108,7 +104,7 @@ def plan(
     market = Market(Model(package), 0.0)
     with Sampler(seed, threads, progress) as sampler:
         forecaster = Forecaster(market.model, sampler, method)
-        targets = targets_of(package)
+        targets = market.model.targets
         search = Solver(forecaster, market, targets, solver=solver, deadline=deadline)
         return conclude(forecaster, market, search.solve(budget, cancel), targets, budget)
 

@@ -39,7 +39,7 @@ class Account:
 class Policy:
     def __init__(self, forecaster: Forecaster, market: Market, runs: int) -> None:
         self._forecaster, self._market, self._runs = forecaster, market, runs
-        self._targets = np.array([overhaul.target for overhaul in market.model.package.overhauls])
+        self._targets = market.model.targets
         self._floor: Floats | None = None
 
     def aims(self, standing: Selection, spent: Floats | None) -> Floats:

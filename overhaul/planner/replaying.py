@@ -21,7 +21,7 @@ from overhaul.models.selection import Selection
 from overhaul.planner.arguments import check_options
 from overhaul.planner.holding import holding
 from overhaul.planner.market import Market
-from overhaul.planner.planning import Cancel, OnProgress, targets_of
+from overhaul.planner.planning import Cancel, OnProgress
 from overhaul.planner.policy import Policy
 from overhaul.planner.search.goal import QUICK
 from overhaul.planner.solving import Solver
@@ -61,7 +61,8 @@ def replay(
     if not (isinstance(runs, Integral) and 2 <= runs <= _MOST_RUNS):
         raise InputError(Problem(f"The number of runs is {runs!r}.", f"Give 2 to {_MOST_RUNS:,}."))
     package = package.with_target(target)
-    market, targets = Market(Model(package), 0.0), targets_of(package)
+    market = Market(Model(package), 0.0)
+    targets = market.model.targets
     with Sampler(seed, threads, progress, cancel) as sampler:
         forecaster = Forecaster(market.model, sampler, method)
         solution = Solver(forecaster, market, targets).solve(cancel=cancel)
@@ -139,10 +140,10 @@ def _decide(
 
 
 def _fared(market: Market, lives: list[tuple[Floats, Selection]]) -> Fared:
-    package, runs = market.model.package, len(lives)
+    runs = len(lives)
     shares = np.mean([on_time for on_time, _ in lives], axis=0)
     costs = np.array([market.cost(bought) for _, bought in lives])
-    share = shares[np.argmin(shares - targets_of(package))]
+    share = shares[np.argmin(shares - market.model.targets)]
     mean, half = float(costs.mean()), 1.96 * float(costs.std(ddof=1)) / math.sqrt(runs)
     low, high = (float(wilson(share, np.array(runs), z)) for z in (-1.96, 1.96))
     return Fared(

@@ -22,7 +22,7 @@ from overhaul.models.wording import deadline, number, percent, when
 from overhaul.planner import changes
 from overhaul.planner.arguments import check_options
 from overhaul.planner.market import Market
-from overhaul.planner.planning import Cancel, OnProgress, conclude, targets_of
+from overhaul.planner.planning import Cancel, OnProgress, conclude
 from overhaul.planner.policy import Account, Policy
 from overhaul.planner.solving import Solver
 
@@ -52,7 +52,8 @@ def review(
     stop = None if time_limit is None else time.monotonic() + time_limit
     package = package.with_target(target)
     moment, now = _place(as_of, package.clock)
-    market, targets = Market(Model(package), now), targets_of(package)
+    market = Market(Model(package), now)
+    targets = market.model.targets
     usable = [r for r in history if isinstance(r.as_of, datetime) == package.clock.dated]
     standing, spent = _standing(market, usable), _spent(package, usable, now)
     with Sampler(seed, threads, progress) as sampler:

@@ -16,14 +16,14 @@ from overhaul.models.sampler import BATCH
 from overhaul.models.selection import Selection
 from overhaul.models.wording import listing, money, percent
 from overhaul.planner.judging import Solution
-from overhaul.planner.margins import margins
+from overhaul.planner.margins import SURE, margins
 from overhaul.planner.market import Market
 
 
 def shortfalls(
     forecaster: Forecaster, market: Market, solution: Solution, plan: Plan
 ) -> tuple[Shortfall, ...]:
-    lower = solution.forecast.bound(-3.0)
+    lower = solution.forecast.bound(-SURE)
     missed = [o for o, outlook in enumerate(plan.overhauls) if lower[o] < outlook.target]
     missed = missed or [int(np.argmin(lower - [outlook.target for outlook in plan.overhauls]))]
     found = []

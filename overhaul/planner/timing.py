@@ -82,7 +82,6 @@ def time_uncertain(
 def _latest_returns(forecaster: Forecaster, selection: Selection, runs: int) -> dict[str, Floats]:
     """For each linked order, by when it had to be back in each run that was on time."""
     model, found = forecaster.model, dict[str, Floats]()
-    dues = np.array([overhaul.due for overhaul in model.package.overhauls], float)
     for cell in forecaster.cells:
         names = [j.id for j in cell.jobs if j.id in selection.quotes and j.id in model.linked]
         if names:
@@ -90,7 +89,7 @@ def _latest_returns(forecaster: Forecaster, selection: Selection, runs: int) -> 
             trace = forecaster.sampler.trace(
                 cell, choice, cell.departures(selection), _STREAM, numbers
             )
-            latest = latest_ends(cell, choice, trace, np.tile(dues, (len(numbers), 1)))
+            latest = latest_ends(cell, choice, trace, np.tile(model.dues, (len(numbers), 1)))
             on_time = (trace.lateness <= 1e-6).all(axis=1)
             latest = latest[on_time] if on_time.any() else latest
             # The trace is in single precision, which must not make a fixed plan late.

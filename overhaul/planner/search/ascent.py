@@ -41,7 +41,7 @@ class Ascent:
         self._counter, self._goal, self._runs = counter, goal, runs
         cell = self._cell = counter.cell
         self._overhaul_of = np.array([overhaul for _, overhaul in cell.columns])
-        self._dues = np.array([overhaul.due for overhaul in cell.model.package.overhauls])
+        self._dues = cell.model.dues
         self._beyond_help = np.zeros(len(self._dues), bool)
         self._barred: set[Buy] = set()
 

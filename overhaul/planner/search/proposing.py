@@ -98,7 +98,6 @@ class Proposer:
             order = np.argsort(
                 score if safest and self._sourcing else pool.costs[rows], kind="stable"
             )
-            order = order[order < len(rows)]
             spread = np.linspace(_LONGEST_MENU // 2, len(order) - 1, _LONGEST_MENU // 2).astype(int)
             rows = np.union1d(
                 rows[order[np.append(np.arange(_LONGEST_MENU // 2), spread)]], rows[:1]

@@ -10,7 +10,7 @@ from overhaul.models.cell import Cell
 from overhaul.models.errors import InputError, Problem
 from overhaul.models.forecast import Forecaster
 from overhaul.models.hours import Floats
-from overhaul.models.kernel.layout import IN_HOUSE, Array
+from overhaul.models.kernel.layout import Array
 from overhaul.models.methods import Certain, Identical, Paper, formula
 from overhaul.models.selection import Selection
 from overhaul.planner.market import Market
@@ -193,5 +193,5 @@ def _list_all(pool: Pool) -> None:
 def _prefixes(items: Items, order: Array) -> Array:
     rows = np.tile(items.least, (len(order) + 1, 1))
     for k, item in enumerate(order):
-        rows[: k + 1, item], rows[k + 1 :, item] = IN_HOUSE, items.values[item][0]
+        rows[k + 1 :, item] = items.values[item][0]
     return rows

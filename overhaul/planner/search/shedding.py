@@ -10,7 +10,7 @@ import math
 import numpy as np
 from scipy import special
 
-from overhaul.models.hours import Floats
+from overhaul.models.hours import Floats, emergency
 from overhaul.models.kernel.layout import IN_HOUSE, Array
 from overhaul.planner.market import risk_of
 from overhaul.planner.search.fronts import efficient
@@ -95,7 +95,7 @@ class Shedding:
             [model.hours[j.id].moments[1] * (1 + growth.growth) ** 2 for j in cell.jobs]
         )
         work = sum(map(model.expected_hours, cell.jobs))
-        sd = shop.emergency_hours if shop.emergency_sd is None else shop.emergency_sd
+        sd = emergency(shop).sd
         emergencies = shop.emergency_rate * time + shop.emergencies_now
         variance = 0.6 * variances.sum() + emergencies * (shop.emergency_hours**2 + sd**2)
         capacity = shop.workers * time - emergencies * shop.emergency_hours
