@@ -3,6 +3,8 @@
 The planner's libraries are slow to load, so nothing here imports them until there is work to do.
 """
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -18,6 +20,8 @@ from overhaul.models.errors import Cancelled, InputError, Problem
 
 # Typer exports no name for this class, and where it lives depends on Typer's version.
 UsageError = next(kind for kind in typer.BadParameter.__mro__ if kind.__name__ == "UsageError")
+
+_YOUNG_OBJECTS = 200_000
 
 COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "Prepare": (preparing.template, preparing.check, preparing.fit),
@@ -38,6 +42,9 @@ for panel, commands in COMMANDS.items():
 
 
 def main(words: Sequence[str] | None = None) -> NoReturn:
+    # Most objects come from imports and live to the end, so none of them is garbage.
+    gc.set_threshold(_YOUNG_OBJECTS)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a name that the console cannot show is no fault

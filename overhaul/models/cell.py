@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from overhaul.models.clock import INSTANT, Clock
+from overhaul.models.guessing import Outline
 from overhaul.models.hours import (
     Duration,
     Trip,
@@ -109,7 +110,7 @@ class Cell:
             and (self.single_file or not (yard.run["shuffle"][0] or self.crews))
         )
 
-    @property
+    @cached_property
     def plain(self) -> bool:
         """One shop with a steady crew and one overhaul under way, as in the paper."""
         alone = len(self.shops) == 1 and len(self.overhauls) <= 1
@@ -118,6 +119,11 @@ class Cell:
     @property
     def single_file(self) -> bool:
         return self.plain and self.shops[0].workers == 1
+
+    @cached_property
+    def outline(self) -> Outline | None:
+        """What a guess at a run's finish goes by, in a cell that is worth guessing."""
+        return Outline.of(self)
 
     @cached_property
     def horizon(self) -> float:
@@ -157,8 +163,8 @@ class Cell:
         links = self._link_records(jobs)
         shops, changes = self._shop_records(laws, jobs)
         run = self._run_record(laws)
-        run["first_timer"] = benches = shops["last_bench"][-1] + 2
-        alarms = _alarms(shops, benches + (self.nodes if jobs["tracked"].any() else 0))
+        run["timer_alarm"] = benches = shops["last_bench"][-1] + 2
+        alarms = _alarms(shops, benches + jobs["tracked"].any())
         run["simultaneous"] = len(links) > 0 or len(changes) > 0
         law_records, tables = laws.arrays()
         return Yard(
@@ -167,6 +173,8 @@ class Cell:
             shops=shops,
             alarms=alarms,
             tree=np.zeros(2 * len(alarms), np.int64),
+            timers=np.zeros(jobs["tracked"].sum(), layout.TIMER),
+            waiting=np.zeros(self.nodes // 64 + 1, np.int64),
             free=np.zeros(benches, np.int64),
             unsettled=np.zeros(len(shops) + 1, np.int64),
             queue=queue,

@@ -31,7 +31,7 @@ class Detail:
 
 @dataclass
 class _Summary:
-    """A cell's trace boiled down: `paths[run, job]` marks the chain that ends last in the cell."""
+    """A cell's trace boiled down: `paths` are the chains that end last in the cell."""
 
     start: Floats
     end: Floats
@@ -66,17 +66,21 @@ def detail(model: Model, sampler: Sampler, selection: Selection, held: set[str])
 
 
 def last_paths(cell: Cell, trace: Trace) -> Array:
-    """By run, each overhaul's last job and the predecessors that it waited for."""
-    paths = np.zeros(trace.end.shape, bool)
+    """Each overhaul's last job and the predecessors that it waited for, as runs over jobs."""
+    steps = [np.zeros((2, 0), int)]
     overhaul_of = cell.yard.jobs["overhaul"]
     for overhaul in cell.overhauls:
-        runs = np.arange(len(paths))
+        runs = np.arange(len(trace.end))
         current = np.where(overhaul_of == overhaul, trace.end, -np.inf).argmax(axis=1)
         while len(runs):
-            paths[runs, current] = True
-            current = trace.cause[runs, current]
+            steps.append(np.array([runs, current]))
+            current = trace.cause[runs, current].astype(int)
             runs, current = runs[current >= 0], current[current >= 0]
-    return paths
+    return np.hstack(steps)
+
+
+def _worst_runs(lateness: Array) -> Array:
+    return np.asarray(lateness >= np.sort(lateness, axis=0)[-_BAD])
 
 
 def _periods(model: Model) -> tuple[Floats, Floats]:
@@ -100,9 +104,8 @@ def _summary(cell: Cell, sampler: Sampler, selection: Selection, edges: Floats) 
         trace = sampler.trace(cell, choice, departures, "detail", np.arange(_RUNS), edges)
         start, end = (np.sort(t[:501], axis=0)[250].astype(float) for t in (trace.start, trace.end))
         lateness = worst(trace.lateness, cell.columns, len(cell.model.overhauls))
-        own = lateness[:, cell.yard.jobs["overhaul"]]
-        bad = own >= np.sort(lateness, axis=0)[-_BAD, cell.yard.jobs["overhaul"]]
-        overrun = (trace.hours * bad).sum(axis=0) / bad.sum(axis=0) - trace.hours.mean(axis=0)
+        bad = np.array([trace.hours[rows].mean(axis=0) for rows in _worst_runs(lateness).T])
+        overrun = bad[cell.yard.jobs["overhaul"], np.arange(cell.nodes)] - trace.hours.mean(axis=0)
         return _Summary(start, end, last_paths(cell, trace), lateness, trace.idle, overrun)
 
     content = (cell.fingerprint, choice.tobytes(), departures.tobytes(), edges.tobytes())
@@ -113,20 +116,24 @@ def _work(
     cell: Cell, summary: _Summary, last: Array, selection: Selection, held: set[str]
 ) -> list[Work]:
     model, overhaul_of = cell.model, cell.yard.jobs["overhaul"]
-    on_path = summary.paths & (summary.lateness >= last)[:, overhaul_of]
-    late = (last > INSTANT)[:, overhaul_of]
-    always = on_path.mean(axis=0)
-    when_late = (on_path & late).sum(axis=0) / np.maximum(late.sum(axis=0), 1)
-    bad = last >= np.sort(last, axis=0)[-_BAD]
+    runs, jobs = summary.paths
+    on_path, late = (x[runs, overhaul_of[jobs]] for x in (summary.lateness >= last, last > INSTANT))
+    always = np.bincount(jobs[on_path], minlength=cell.nodes) / len(last)
+    lates = np.count_nonzero(last > INSTANT, axis=0)[overhaul_of]
+    when_late = np.bincount(jobs[on_path & late], minlength=cell.nodes) / np.maximum(lates, 1)
+    bad = _worst_runs(last)
     share_of_bad = ((summary.lateness >= last) & bad).sum(axis=0) / bad.sum(axis=0)
     overrun = np.maximum(summary.overrun, 0) * share_of_bad[overhaul_of]
     order = sorted(cell.queue(held)[0], key=lambda i: cell.jobs[i].status != "in progress")
     queues: dict[str, list[Work]] = {shop.name: [] for shop in cell.shops}
+    figures = np.array([summary.start, summary.end, always, when_late, overrun]).T.tolist()
     for i in order:
         job = cell.jobs[i]
         if job.status == "ordered" or (job.id in selection.quotes and job.id not in held):
             continue
-        times = (math.inf, math.inf) if job.id in held else (summary.start[i], summary.end[i])
+        start, finish, on_last_path, on_late_path, over = figures[i]
+        if job.id in held:
+            start, finish, over = math.inf, math.inf, 0.0
         queues[job.shop].append(
             Work(
                 job=job.id,
@@ -134,11 +141,11 @@ def _work(
                 overhaul=job.overhaul,
                 position=len(queues[job.shop]) + 1,
                 hours=model.expected_hours(job),
-                start=float(times[0]),
-                finish=float(times[1]),
-                on_last_path=float(always[i]),
-                when_late=float(when_late[i]),
-                overrun=0.0 if job.id in held else float(overrun[i]),
+                start=start,
+                finish=finish,
+                on_last_path=on_last_path,
+                when_late=on_late_path,
+                overrun=over,
             )
         )
     return [work for queue in queues.values() for work in queue]

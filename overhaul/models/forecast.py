@@ -11,16 +11,18 @@ import numpy as np
 from overhaul.models.cell import Cell
 from overhaul.models.errors import InputError, Problem
 from overhaul.models.hours import Floats
-from overhaul.models.kernel.layout import Array
 from overhaul.models.methods import formula
 from overhaul.models.model import Model
 from overhaul.models.package import Package
 from overhaul.models.parts import Away, Calculated, Part, Sampled, worst
 from overhaul.models.sampler import BATCH, Sampler
+from overhaul.models.samples import Sample, sample, worth_thinning
 from overhaul.models.selection import Selection
 
 ERROR = 0.0013
 """The standard error of a stated chance, which puts it within 0.005 of the truth."""
+
+_MOST_DILUTED = 4.0
 
 
 def wilson(share: Floats, runs: Floats, z: float) -> Floats:
@@ -49,7 +51,7 @@ class Forecast:
     def __init__(self, model: Model, sampled: Sequence[Sampled], others: Sequence[Part]) -> None:
         self.model, self.sampled = model, sampled
         self.parts: list[Part] = [*sampled, *others]
-        self.runs = max((len(part.lateness) for part in sampled), default=0)
+        self.runs = max((part.sample.runs for part in sampled), default=0)
         ones = np.ones(len(model.overhauls))
         self._sampled = math.prod((part.chances for part in sampled), start=ones)
         self._known = math.prod((part.chances for part in others), start=ones)
@@ -57,22 +59,35 @@ class Forecast:
 
     def variance(self, part: Sampled) -> Floats:
         """What one part adds to the variance of `chances`."""
-        runs = len(part.lateness)
-        share = (part.chances * runs + 0.5) / (runs + 0.5)
-        return np.asarray(self.chances**2 * (1 - share) / (share * runs))
+        return np.asarray(sum(self._variances(part)))
 
     @cached_property
     def error(self) -> Floats:
         return np.sqrt(sum(map(self.variance, self.sampled), start=np.zeros(len(self.chances))))
+
+    @property
+    def dilution(self) -> float:
+        """How many runs are worth one, given that not all were lived through."""
+        plain = sum(self._variances(part)[0].max() for part in self.sampled)
+        return float(np.clip(self.error.max() ** 2 / max(plain, 1e-300), 1.0, _MOST_DILUTED))
+
+    def _variances(self, part: Sampled) -> tuple[Floats, Floats]:
+        """That of its runs, and that of leaving some of them out."""
+        runs, heaviest = part.sample.runs, part.sample.heaviest
+        share = (part.chances * runs + 0.5) / (runs + 0.5)
+        # Half a run, over all parts, is taken to have been guessed wrong and left out.
+        thinning = part.sample.thinning + 0.5 * heaviest * (heaviest - 1) / len(self.sampled)
+        scale = (self.chances / share) ** 2 / runs
+        return scale * share * (1 - share), scale * thinning / runs
 
     def bound(self, z: float) -> Floats:
         """The chances `z` standard errors up, or down; sound also when no run was late."""
         if not self.sampled:
             return self.chances
         share, variance = self._sampled, (self.error / np.maximum(self._known, 1e-300)) ** 2
-        fewest = min(len(part.lateness) for part in self.sampled)
-        runs = np.where(variance > 0, share * (1 - share) / np.maximum(variance, 1e-300), fewest)
-        return self._known * wilson(share, np.maximum(runs, 1), z)
+        fewest = min(part.sample.runs / part.sample.heaviest for part in self.sampled)
+        runs = share * (1 - share) / np.maximum(variance, 1e-300)
+        return self._known * wilson(share, np.maximum(runs, fewest), z)
 
     def cdf(self, overhaul: int, times: Floats, shop: str | None = None) -> Floats:
         parts = self._parts_of[shop, overhaul]
@@ -92,10 +107,10 @@ class Forecast:
 
 
 class Forecaster:
-    """Makes forecasts for one model by one method."""
+    """Makes forecasts for one model by one method. Unless `thin`, it lives through every run."""
 
-    def __init__(self, model: Model, sampler: Sampler, method: str) -> None:
-        self.model, self.sampler, self.asked = model, sampler, method
+    def __init__(self, model: Model, sampler: Sampler, method: str, thin: bool = True) -> None:
+        self.model, self.sampler, self.asked, self._thin = model, sampler, method, thin
         self.cells = [cell for cell in model.cells if cell.jobs]
         self.formulas = {cell: formula(cell, method, sampler) for cell in self.cells}
         random = [cell for cell in self.cells if self.formulas[cell] is None]
@@ -107,6 +122,7 @@ class Forecaster:
                     "Use the method 'auto' or 'simulate'.",
                 )
             )
+        self._away: tuple[Selection, list[Away]] | None = None  # of the selection asked last
         self.blocks = [random] if random and model.correlated else [[cell] for cell in random]
 
     @property
@@ -119,9 +135,7 @@ class Forecaster:
         """A forecast on so many runs, or on so many for each block."""
         counts = [runs] * len(self.blocks) if isinstance(runs, int) else runs
         sampled = [
-            Sampled(
-                self.model, block, np.hstack([self._runs(c, selection, stream, n) for c in block])
-            )
+            Sampled(self.model, block, self._sample(block, selection, stream, n))
             for block, n in zip(self.blocks, counts, strict=True)
         ]
         others: list[Part] = [
@@ -129,9 +143,10 @@ class Forecaster:
             for cell, found in self.formulas.items()
             if found is not None
         ]
-        for job, trip in self.model.trips(selection, every=self.asked == "paper"):
-            others.append(Away(self.model, job.id, trip))
-        return Forecast(self.model, sampled, others)
+        if self._away is None or self._away[0] is not selection:
+            trips = self.model.trips(selection, every=self.asked == "paper")
+            self._away = selection, [Away(self.model, job.id, trip) for job, trip in trips]
+        return Forecast(self.model, sampled, [*others, *self._away[1]])
 
     def estimate(self, selection: Selection, stream: str, error: float = ERROR) -> Forecast:
         """A forecast with this standard error. Runs go to the shops whose chance is least sure."""
@@ -149,9 +164,14 @@ class Forecaster:
             more = np.maximum(runs, BATCH * np.ceil(wanted / BATCH).astype(int))
             runs = more if (more > runs).any() else runs + BATCH
 
-    def _runs(self, cell: Cell, selection: Selection, stream: str, runs: int) -> Array:
-        choice, departures = cell.choice(selection), cell.departures(selection)
-        return self.sampler.sample(cell, choice, departures, stream, runs)
+    def _sample(self, block: list[Cell], selection: Selection, stream: str, runs: int) -> Sample:
+        if self._thin and len(block) == 1 and worth_thinning(block[0], runs):
+            return sample(self.sampler, block[0], block[0].choice(selection), stream, runs)
+        columns = [
+            self.sampler.sample(c, c.choice(selection), c.departures(selection), stream, runs)
+            for c in block
+        ]
+        return Sample(runs, np.hstack(columns))
 
 
 def finish_times(package: Package, runs: int, seed: int = 0, threads: int | None = None) -> Floats:

@@ -8,18 +8,18 @@ import numpy as np
 
 from overhaul.models.cell import Cell
 from overhaul.models.clock import INSTANT
-from overhaul.models.kernel import layout
-from overhaul.models.kernel.runs import live
+from overhaul.models.kernel import calls, layout
 from overhaul.models.package import Crew, Job, Package
 from overhaul.models.parts import worst
+from overhaul.models.sampler import Sampler
 from overhaul.models.selection import Selection
 
 
 class Life:
     """`cell` is the whole yard with every return tracked. Times are on its package's clock."""
 
-    def __init__(self, cell: Cell, seed: np.uint64, number: int, first: Selection) -> None:
-        self._cell, self._seed, self._number = cell, seed, number
+    def __init__(self, cell: Cell, sampler: Sampler, number: int, first: Selection) -> None:
+        self._cell, self._sampler, self._number = cell, sampler, number
         self._yard = cell.yard.copy()
         self._yard.jobs["leave"] = cell.departures(Selection())
         self.bought = Selection()
@@ -92,12 +92,13 @@ class Life:
         return [i for i, c in enumerate(crews) if c.cost is not None and i not in self.bought.hires]
 
     def _step(self, begin: bool, until: float) -> None:
-        live(
+        self._sampler.call(
+            calls.live,
             self._yard,
             self._cell.choice(self.bought),
-            self._seed,
+            self._sampler.stream("life"),
             self._number,
-            begin,
+            int(begin),
             float(until),
         )
         if begin:
@@ -106,7 +107,7 @@ class Life:
     def _jobs(self) -> list[Job]:
         cell, records = self._cell, self._yard.jobs
         left = records["left"].copy()
-        benches = self._yard.alarms[: self._yard.run["first_timer"][0]]
+        benches = self._yard.alarms[: self._yard.run["timer_alarm"][0]]
         working = benches[benches["what"] >= 0]
         left[working["what"]] = working["time"] - self.now
         states, worked = records["state"].tolist(), (records["hours"] - left).clip(0).tolist()

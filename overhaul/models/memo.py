@@ -2,9 +2,10 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar
 
+K = TypeVar("K", bound=Hashable)
 T = TypeVar("T")
 _CAPACITY = 128 * 2**20  # bytes
 _SMALL = 2**14  # what an entry that is no array is taken to weigh
@@ -22,18 +23,23 @@ class Memo:
         return Memo, ()  # a copy or a pickle starts empty
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
+        return self.get_all([key], lambda _: [compute()])[0]
+
+    def get_all(self, keys: Sequence[K], compute: Callable[[list[K]], list[T]]) -> list[T]:
+        """The value of each key. Those that are missing are computed in one go."""
         with self._lock:
-            if key in self._entries:
+            found = {key: self._entries[key] for key in keys if key in self._entries}
+            for key in found:
                 self._entries.move_to_end(key)
-                return self._entries[key]
-        value = compute()
-        with self._lock:
-            if key not in self._entries:
-                self._entries[key] = value
-                self._size += _weight(value)
-            while self._size > _CAPACITY:
-                self._size -= _weight(self._entries.popitem(last=False)[1])
-        return value
+        if missing := [key for key in keys if key not in found]:
+            found.update(zip(missing, compute(missing), strict=True))
+            with self._lock:
+                for key in (key for key in missing if key not in self._entries):
+                    self._entries[key] = found[key]
+                    self._size += _weight(found[key])
+                while self._size > _CAPACITY:
+                    self._size -= _weight(self._entries.popitem(last=False)[1])
+        return [found[key] for key in keys]
 
 
 def _weight(value: object) -> int:

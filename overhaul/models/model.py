@@ -33,11 +33,6 @@ class Model:
         }
 
     @property
-    def nbytes(self) -> int:
-        """Roughly what it weighs once its cells are laid out."""
-        return 2000 * len(self.jobs)
-
-    @property
     def targets(self) -> Floats:
         return np.array([overhaul.target for overhaul in self.package.overhauls])
 

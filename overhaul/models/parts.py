@@ -1,17 +1,17 @@
 """The independent parts of a forecast. The chance of the whole is the product of theirs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from overhaul.models.cell import Cell, Column
-from overhaul.models.clock import INSTANT
 from overhaul.models.hours import Floats, Trip
 from overhaul.models.kernel.layout import Array
 from overhaul.models.methods import Formula
 from overhaul.models.model import Model
+from overhaul.models.samples import Sample
 
 
 class Part(Protocol):
@@ -45,12 +45,11 @@ def combined(chances: Floats, columns: list[Column], overhauls: int) -> Floats:
 
 @dataclass
 class Sampled:
-    """Cells simulated on the same runs, as lateness[run, column]."""
+    """Cells simulated on the same runs."""
 
     model: Model
     cells: list[Cell]
-    lateness: Array
-    _sorted: dict[tuple[int, str | None], Array] = field(default_factory=dict)
+    sample: Sample
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -58,16 +57,12 @@ class Sampled:
 
     @cached_property
     def chances(self) -> Floats:
-        late = worst(self.lateness, self.columns, len(self.model.overhauls))
-        return np.count_nonzero(late <= INSTANT, axis=0) / len(late)
+        overhauls = range(len(self.model.overhauls))
+        return np.array([self.sample.on_time(pick(self.columns, o)) for o in overhauls])
 
     def cdf(self, overhaul: int, times: Floats, shop: str | None = None) -> Floats:
-        if (overhaul, shop) not in self._sorted:
-            late = self.lateness[:, pick(self.columns, overhaul, shop)]
-            self._sorted[overhaul, shop] = np.sort(late.max(axis=1, initial=-np.inf))
-        margins = times - self.model.package.overhauls[overhaul].due + INSTANT
-        done = np.searchsorted(self._sorted[overhaul, shop], margins.astype(np.float32), "right")
-        return done / len(self.lateness)
+        due = self.model.package.overhauls[overhaul].due
+        return self.sample.within(pick(self.columns, overhaul, shop), times - due)
 
 
 @dataclass

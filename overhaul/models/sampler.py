@@ -2,19 +2,20 @@
 
 import math
 import os
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
 
 from overhaul.models.cell import Cell
 from overhaul.models.errors import Cancelled
-from overhaul.models.kernel import runs as kernel
-from overhaul.models.kernel.compiling import needs_compiling
-from overhaul.models.kernel.layout import Array
+from overhaul.models.kernel import calls
+from overhaul.models.kernel.layout import TRACED, Array
 from overhaul.models.laws import key
 from overhaul.models.results import Progress
 
@@ -22,7 +23,11 @@ BATCH = 4096
 """Runs are remembered, and added, in batches of this size."""
 
 _WORTH_A_THREAD = 30_000  # events
-_BETWEEN_CHECKS = 8_000_000  # events, about a fifth of a second
+_PIECE = 400_000  # events, about a hundredth of a second
+_TRACED_TOGETHER = 125  # runs
+_TOTALS = 2**21  # runs of a stream whose total work is remembered, over all cells
+_GUESS = 0.12  # of the work of a run
+_COMPILING = "Compiling the simulator; this happens once"
 _NO_RESCUE = np.zeros(0, np.int16)
 
 
@@ -57,7 +62,6 @@ class Sampler:
         self.seed, self.cancel, self._progress = seed, cancel, progress
         self._threads = threads or min(os.cpu_count() or 1, 16)
         self._pool = ThreadPoolExecutor(max(self._threads - 1, 1))
-        self._compiled = False
 
     def __enter__(self) -> Self:
         return self
@@ -79,9 +83,8 @@ class Sampler:
         if self.cancel and self.cancel():
             raise Cancelled
 
-    def announce(self, function: object) -> None:
-        if needs_compiling(function):
-            self.report("Compiling the simulator; this happens once")
+    def call(self, entry: calls.Entry, *arguments: object) -> None:
+        entry(*arguments, on_compile=partial(self.report, _COMPILING))
 
     def stream(self, name: str) -> np.uint64:
         return np.uint64(key(self.seed, name))
@@ -96,9 +99,14 @@ class Sampler:
         until: float | None = None,
         rescue: tuple[float, Array] = (0.0, _NO_RESCUE),
         dues: Array | None = None,
+        into: Array | None = None,
     ) -> Array:
-        """Finish less due date as [run, choice, column]; infinite if not done by `until`."""
-        result = np.empty((len(numbers), len(choices), len(cell.columns)), np.float32)
+        """Finish less due date as [run, choice, column]; infinite if not done by `until`.
+
+        Given `into`, only its NaNs are simulated, in place.
+        """
+        shape = len(numbers), len(choices), len(cell.columns)
+        result = np.full(shape, np.nan, np.float32) if into is None else into
         choices = np.ascontiguousarray(choices, np.int16)
         numbers, seed = np.ascontiguousarray(numbers, np.int64), self.stream(stream)
         stop, untraced = (
@@ -111,7 +119,8 @@ class Sampler:
         def work(rows: slice) -> None:
             yard = cell.yard.copy()
             yard.jobs["leave"] = departures
-            kernel.simulate(
+            self.call(
+                calls.simulate,
                 yard,
                 choices,
                 seed,
@@ -124,7 +133,30 @@ class Sampler:
                 untraced,
             )
 
-        self._share(work, len(numbers), cell.events * len(choices))
+        wanted = len(numbers) * len(choices) if into is None else np.isnan(into[..., 0]).sum()
+        self._share(work, len(numbers), cell.events * wanted)
+        return result
+
+    def guesses(self, cell: Cell, choices: Array, stream: str, numbers: Array) -> Array:
+        """About what `lateness` would give, as [run, choice], for a cell that has an outline."""
+        assert cell.outline is not None
+        result = np.empty((len(numbers), len(choices)), np.float32)
+        numbers, seed = np.ascontiguousarray(numbers, np.int64), self.stream(stream)
+        outline, due, size = (
+            cell.outline,
+            float(cell.dues[0]),
+            _TOTALS // max(len(cell.model.cells), 16),
+        )
+        totals = cell.model.package._memo.get(
+            (cell.fingerprint, due, seed, size), lambda: np.zeros(size, np.float32)
+        )
+        large = np.flatnonzero(outline.large)
+        figures = large, totals, *outline.watch(choices), due, float(outline.hands)
+
+        def work(rows: slice) -> None:
+            self.call(calls.foresee, cell.yard.copy(), seed, numbers[rows], *figures, result[rows])
+
+        self._share(work, len(numbers), _GUESS * cell.events * len(numbers))
         return result
 
     def sample(self, cell: Cell, choice: Array, departures: Array, stream: str, runs: int) -> Array:
@@ -156,39 +188,54 @@ class Sampler:
         numbers: Array,
         idle_edges: Array | None = None,
     ) -> Trace:
-        yard = cell.yard.copy()
-        yard.jobs["leave"] = departures
-        if idle_edges is not None:
-            idle = np.zeros(len(cell.shops) * (len(idle_edges) - 1))
-            yard = yard._replace(idle=idle, idle_edges=idle_edges)
-        lateness = np.empty((len(numbers), 1, len(cell.columns)), np.float32)
-        trace = np.empty((len(kernel.TRACED), len(numbers), cell.nodes), np.float32)
-        until = max(cell.horizon, yard.idle_edges.max(initial=0))
-        self._prepare()
+        edges = np.zeros(0) if idle_edges is None else idle_edges
+        lateness = np.full((len(numbers), 1, len(cell.columns)), np.nan, np.float32)
+        trace = np.empty((len(numbers), len(TRACED), cell.nodes), np.float32)
+        # Sums of floats depend on their order, so idle time is added up in parts of a fixed size.
+        idle = np.zeros((-(-len(numbers) // _TRACED_TOGETHER), len(cell.shops), len(edges[1:])))
+        until = float(max(cell.horizon, edges.max(initial=0)))
         numbers, seed = np.ascontiguousarray(numbers, np.int64), self.stream(stream)
-        kernel.simulate(
-            yard, choice[None], seed, numbers, until, 0.0, _NO_RESCUE, cell.dues, lateness, trace
-        )
-        fields = dict(zip(kernel.TRACED, trace, strict=True))
-        fields["cause"] = fields["cause"].astype(np.int64)
-        mean_idle = yard.idle.reshape(len(cell.shops), -1) / len(numbers)
-        return Trace(**fields, lateness=lateness[:, 0], idle=mean_idle)
 
-    def _prepare(self) -> None:
-        self.check()
-        if not self._compiled:
-            self.announce(kernel.simulate)
-            self._compiled = True
+        def work(parts: slice) -> None:
+            yard = cell.yard._replace(idle=idle[0].ravel(), idle_edges=edges).copy()
+            yard.jobs["leave"] = departures
+            for part in range(parts.start, parts.stop):
+                rows, yard.idle[:] = (
+                    slice(part * _TRACED_TOGETHER, (part + 1) * _TRACED_TOGETHER),
+                    0,
+                )
+                what = yard, choice[None], seed, numbers[rows], until, 0.0, _NO_RESCUE, cell.dues
+                self.call(calls.simulate, *what, lateness[rows], trace[rows])
+                idle[part].flat = yard.idle
+
+        self._share(work, len(idle), cell.events * len(numbers))
+        fields = dict(zip(TRACED, trace.swapaxes(0, 1), strict=True))
+        return Trace(**fields, lateness=lateness[:, 0], idle=idle.sum(axis=0) / len(numbers))
 
     def _share(self, work: Callable[[slice], None], rows: int, events: float) -> None:
-        threads = self._threads if rows * events > _WORTH_A_THREAD else 1
-        rounds = math.ceil(rows * events / (_BETWEEN_CHECKS * threads))
-        edges = np.linspace(0, rows, min(rounds * threads, rows) + 1).astype(int)
-        pieces = [slice(a, b) for a, b in zip(edges[:-1], edges[1:], strict=True)]
-        for first in range(0, len(pieces), threads):
-            self._prepare()
-            own, *others = pieces[first : first + threads]
-            futures = [self._pool.submit(work, piece) for piece in others]
-            work(own)
-            for future in futures:
-                future.result()
+        """Each thread takes the next piece when it is free, so a slow core holds no other up."""
+        threads = self._threads if events > _WORTH_A_THREAD else 1
+        count = min(threads * math.ceil(events / (_PIECE * threads)), rows)
+        pieces = deque(slice(rows * k // count, rows * (k + 1) // count) for k in range(count))
+
+        def take(check: Callable[[], None]) -> None:
+            while piece := _next(pieces):
+                check()
+                work(piece)
+
+        helpers = [self._pool.submit(take, lambda: None) for _ in range(min(threads, count) - 1)]
+        try:
+            self.check()
+            take(self.check)
+        finally:
+            pieces.clear()
+            for helper in helpers:
+                if not helper.cancel():
+                    helper.result()
+
+
+def _next(pieces: deque[slice]) -> slice | None:
+    try:
+        return pieces.popleft()
+    except IndexError:
+        return None

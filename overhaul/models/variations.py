@@ -8,6 +8,8 @@ from overhaul.models.forecast import Forecast, Forecaster
 from overhaul.models.hours import Floats
 from overhaul.models.kernel.layout import Array
 from overhaul.models.parts import Away, combined, worst
+from overhaul.models.sampler import BATCH
+from overhaul.models.samples import screened
 from overhaul.models.selection import Selection
 
 _EFFORT = 3e6  # events a cell; a larger cell gets more in proportion
@@ -66,23 +68,34 @@ def _cell_chances(
 ) -> tuple[Floats, Floats]:
     """The chances of the cell's part for each choice but the first, and of all other parts."""
     overhauls, departures = len(forecast.chances), cell.departures(selection)
+    sampler = forecaster.sampler
     part = next(p for p in forecast.parts if cell.columns[0] in p.columns)
     rest = np.prod([p.chances for p in forecast.parts if p is not part] + [np.ones(overhauls)], 0)
     if (formula := forecaster.formulas[cell]) is not None:
         return combined(formula.chances(choices[1:], departures), cell.columns, overhauls), rest
 
     sampled = next(p for p in forecast.sampled if p is part)
+    if sampled.sample.weights is not None:
+        shares = cell.model.package._memo.get(
+            (cell.fingerprint, choices.tobytes(), cell.dues.tobytes(), sampler.seed, stream),
+            lambda: (
+                screened(sampler, cell, choices, departures, stream, np.arange(BATCH)) <= INSTANT
+            ).mean(axis=0),
+        )
+        shares = combined(shares, cell.columns, overhauls)
+        return shares[1:] * sampled.chances / np.maximum(shares[0], 1e-300), rest
+
     effort = _EFFORT * max(cell.events / 250, 1)
     size = int(np.clip(effort / (cell.events * len(choices)), 128, 3200))
-    base = sampled.lateness[: 8 * size]
+    base = sampled.sample.lateness[: 8 * size]
     late = worst(base, sampled.columns, overhauls)
     numbers, weights = stratified(late, 3 * size // 4, size // 4)
 
     due = float(cell.dues.max()) + INSTANT
     content = (choices.tobytes(), departures.tobytes(), numbers.tobytes(), cell.dues.tobytes())
     lateness = cell.model.package._memo.get(
-        (cell.fingerprint, *content, forecaster.sampler.seed, stream),
-        lambda: forecaster.sampler.lateness(cell, choices, departures, stream, numbers, due),
+        (cell.fingerprint, *content, sampler.seed, stream),
+        lambda: sampler.lateness(cell, choices, departures, stream, numbers, due),
     )
     others = [i for i, column in enumerate(sampled.columns) if column not in cell.columns]
     beside = worst(base[numbers][:, others], [sampled.columns[i] for i in others], overhauls)

@@ -40,7 +40,7 @@ def answer(
             before = forecaster.sample(_NOTHING, "stated", min(after.runs, BATCH))
         else:
             before = forecaster.estimate(_NOTHING, "stated", _ERROR_BEFORE)
-        runs = [len(part.lateness) for part in after.sampled]
+        runs = [part.sample.runs for part in after.sampled]
         if not model.linked.isdisjoint(selection.quotes):
             runs = [min(count, BATCH) for count in runs]
         sooner = forecaster.sample(selection.at_once(market.now), solution.stream, runs)

@@ -73,7 +73,12 @@ def named_selection(
             if isinstance(options, Problem):
                 problems.append(options)
                 continue
-            roomy = (o for o in options if not market.overbooked(market.select(taken | {name: o})))
+            roomy = (
+                o
+                for o in options
+                if o.vendor not in market.room
+                or o.vendor not in market.overbooked(market.select(taken | {name: o}))
+            )
             taken[name] = next(roomy, options[0])
     offered = {package.crews[i]: i for i in market.hires}
     hires = list(hire)

@@ -82,14 +82,15 @@ class Judge:
         forecast = self._forecaster.estimate(solution.selection, "stated", self.precision)
         return replace(solution, forecast=forecast, stream="stated")
 
-    def _sample(self, selection: Selection, stream: str, most: int, patience: float) -> Forecast:
+    def _sample(self, selection: Selection, stream: str, worth: int, patience: float) -> Forecast:
         """Until it passes, or falls `patience` standard errors short of what would in the end."""
-        runs = BATCH
+        runs, most = BATCH, worth
         while True:
             self._forecaster.sampler.report(
                 "Checking the plan on fresh runs", min(runs / most, 1.0)
             )
             forecast = self._forecaster.sample(selection, stream, runs)
+            most = worth if self.hurried else int(worth * forecast.dilution)
             if not forecast.sampled or runs >= most:
                 return forecast
             error, room = forecast.error, forecast.chances - self.targets

@@ -73,6 +73,11 @@ class Market:
                 wanted[asked] += model.jobs[name].hours
         self.scarce = {vendor: room for vendor, room in self.room.items() if wanted[vendor] > room}
 
+    @property
+    def nbytes(self) -> int:
+        """Roughly what it weighs with its model, once the cells are laid out."""
+        return 2500 * len(self.model.jobs)
+
     def offer(self, job: Job, quote: int) -> Offer | None:
         """The job's quote as an offer, or None if its lead time no longer fits."""
         clock, due, terms = self.model.package.clock, self.model.due(job), job.quotes[quote]

@@ -53,14 +53,14 @@ def evaluate(
     """
     check_options(method, seed, threads)
     package = package.with_target(target)
-    # The model keeps its package alive, so no other can have this id while it is remembered.
-    model = package._memo.get(("model", id(package)), lambda: Model(package))
-    market, targets = Market(model, 0.0), model.targets
+    # The market keeps its package alive, so no other can have this id while it is remembered.
+    market = package._memo.get(("market", id(package)), lambda: Market(Model(package), 0.0))
+    targets = market.model.targets
     selection = named_selection(market, subcontract, keep, hire)
     with Sampler(seed, threads, progress, cancel) as sampler:
         sampler.check()
         sampler.report("Simulating")
-        forecaster = Forecaster(market.model, sampler, method)
+        forecaster = Forecaster(market.model, sampler, method, thin=not rough)
         if rough:
             events = sum(cell.events for cell in forecaster.cells)
             runs = 256 * int(np.clip(_FIRST_LOOK / (256 * max(events, 1)), 1, 16))

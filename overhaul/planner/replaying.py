@@ -10,7 +10,6 @@ from overhaul.models.clock import OPENING
 from overhaul.models.errors import InputError, Problem
 from overhaul.models.forecast import Forecaster, wilson
 from overhaul.models.hours import Floats
-from overhaul.models.kernel.runs import live
 from overhaul.models.life import Life
 from overhaul.models.model import Model
 from overhaul.models.package import Package
@@ -68,16 +67,15 @@ def replay(
         solution = Solver(forecaster, market, targets).solve(cancel=cancel)
         whole, _ = time_uncertain(market, solution.selection, solution.forecast, targets)
         first = _decide(market, Policy(forecaster, market, 2 * BATCH), whole, None)
-        cell, stream = market.model.joined(track_all=True), sampler.stream("life")
-        sampler.announce(live)
+        cell = market.model.joined(track_all=True)
         waiting, eager = [], []
         for number in range(runs):
             sampler.check()
             life = _wait_and_see(
-                Life(cell, stream, number, first.now), first, sampler, method, number
+                Life(cell, sampler, number, first.now), first, sampler, method, number
             )
             waiting.append((life.outcome(), life.bought))
-            eager.append((Life(cell, stream, number, whole).outcome(), whole))
+            eager.append((Life(cell, sampler, number, whole).outcome(), whole))
             sampler.report("Living through the overhaul", (number + 1) / runs)
     notes = [*package.warnings]
     if forecaster.blocks:

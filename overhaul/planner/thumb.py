@@ -58,7 +58,7 @@ class Rule:
             low, high = forecast.bound(-2.5), forecast.bound(2.5)
             if (high < self.targets).any() or (low >= self.targets).all() or runs >= most:
                 return forecast
-            runs = min(4 * runs, most)
+            runs = min(6 * runs, most)
 
 
 def rules_of_thumb(forecaster: Forecaster, market: Market, targets: Floats) -> list[Rule]:

@@ -9,6 +9,7 @@ import overhaul
 from overhaul import Clock, InputError, Quote, Settings, Shop
 from overhaul.models.life import Life
 from overhaul.models.model import Model
+from overhaul.models.sampler import Sampler
 from overhaul.models.selection import Selection
 from tests.planner import brute
 from tests.yards import job, paper_overhaul, ship
@@ -142,7 +143,7 @@ def test_ordering_at_the_start_is_as_often_on_time_as_the_plan_says():
 def test_a_review_in_a_replay_sees_the_past_alone():
     jobs = [job("A", 4), job("B", 20, sd=1), job("C", 3, 1, 30, sd=1), job("D", 2, sd=1)]
     package = ship(jobs, 50, settings=Settings(sequence="as listed"))
-    life = Life(Model(package).joined(track_all=True), np.uint64(0), 0, Selection({"C": 0}))
+    life = Life(Model(package).joined(track_all=True), Sampler(), 0, Selection({"C": 0}))
     life.run_until(10)
     b, c, d = life.seen().jobs
     assert (b.status, b.hours_done, b.hours_left, b.hours) == (

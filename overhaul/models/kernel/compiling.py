@@ -1,44 +1,45 @@
-"""How the kernel's functions are compiled and cached."""
+"""From the kernel's Python to machine code. Only a first run needs this module, and Numba."""
 
-import hashlib
-import sys
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from llvmlite import binding as llvm
+from numba import njit, typeof
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # The kernel allocates nothing, so it can do without reference counts on its arrays.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "no_cpython_wrapper": True,
+}
 
 
 def inner(function: F) -> F:
     """Compile a function that only other compiled functions call."""
-    return cast(F, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, njit(**_OPTIONS)(function))
 
 
 def hot(function: F) -> F:
     """As `inner`, for a function that runs at every event and is worth inlining."""
-    return cast(F, njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(F, njit(forceinline=True, **_OPTIONS)(function))
 
 
 def entry(function: F) -> F:
-    """Compile a function that Python calls, without the GIL, and keep it on disk if we may."""
-    # Numba notices a change only in the function's own file. The digest covers its neighbours.
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    function.__qualname__ += "_" + hashlib.sha256(sources).hexdigest()[:12]
-    try:
-        return cast(F, njit(nogil=True, cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # neither the install folder nor the user's cache can be written
-        return cast(F, njit(nogil=True, **_OPTIONS)(function))
+    """Compile a function that Python calls, by way of `calls`."""
+    return inner(function)
 
 
-def needs_compiling(function: Any) -> bool:
-    """Whether the next call of an entry point has to wait for the compiler."""
-    if function.signatures:
-        return False
-    folder = function.stats.cache_path
-    index = "*{}*.py{}{}*.nbi".format(function.__qualname__, *sys.version_info)
-    return not (folder and any(Path(folder).glob(index)))
+def object_code(function: Any, arguments: Sequence[Any], words: int, target: Any) -> bytes:
+    """An entry point for arguments like these, under its own name and with all that it calls."""
+    signature = tuple(map(typeof, arguments))
+    function.compile(signature)
+    compiled = function.overloads[signature]
+    module = llvm.parse_assembly(compiled.library.get_llvm_str())
+    main = module.get_function(compiled.fndesc.llvm_func_name)
+    if len(list(main.arguments)) != words:
+        raise RuntimeError("This version of Numba passes arguments in a way that is not known.")
+    main.name = function.__name__
+    return bytes(target.emit_object(module))

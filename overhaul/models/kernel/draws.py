@@ -143,3 +143,9 @@ def draw(law: Record, tables: Array, stream: Bits) -> float:
     if law.kind == FIXED:
         return law.low
     return law.low + law.scale * _uncommon(law, tables, source)
+
+
+@inner
+def draw_seldom(law: Record, tables: Array, stream: Bits) -> float:
+    """`draw` as a call. Each inlined copy of it makes compiling slower."""
+    return draw(law, tables, stream)

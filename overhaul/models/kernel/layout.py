@@ -13,6 +13,10 @@ BLOCKED, READY, STARTED, AWAY, DONE = range(5)
 IN_HOUSE = -1
 EMERGENCY, ARRIVAL, CREW, NOTHING = -1, -2, -3, -4
 
+TRACED = ("start", "end", "ready", "calm", "hours", "cause")
+STRETCH = 1.06
+"""Interruptions lengthen a long job by about this much."""
+
 _LINE = 128  # bytes
 
 TABLE_KNOTS = 513
@@ -61,7 +65,7 @@ JOB = _record(
 
 # A shop's alarms are one for each worker's bench from `first_bench`, then the next emergency, then
 # the next change of crew. `free` and `paused` are stacks from `first_bench`; `interrupted` and the
-# shop's part of `queue` start at `first_rank`.
+# shop's part of `queue` start at `first_rank`. `waiting` has a bit for each place in `queue`.
 SHOP = _record(
     calm="f8",
     gap="f8",
@@ -89,8 +93,10 @@ SHOP = _record(
 )
 
 # `what` is a job or one of the kinds above. `shield` is all ones unless a planned job is at the
-# bench, and `key` is then that job's. Alarms with no shop time a job's lag or its return.
+# bench, and `key` is then that job's. The alarm with no shop is for the first of the timers.
 ALARM = _record(time="f8", key="u8", shield="i8", what="i4", shop="i4")
+TIMER = _record(time="f8", job="i8")
+"""The end of a job's lag, or its return."""
 LINK = _record(lag="f8", job="i8")
 CHANGE = _record(time="f8", workers="i8", item="i8")
 """A step in a shop's crew. `item` is the hire that it depends on, or -1."""
@@ -101,7 +107,8 @@ RUN = _record(
     worked_today="f8",
     stream="u8",
     unfinished="i8",
-    first_timer="i8",
+    timer_alarm="i8",
+    timers="i8",
     unsettled="i8",
     first_growth="i8",
     overhauls="i8",
@@ -119,6 +126,8 @@ class Yard(NamedTuple):
     shops: Array
     alarms: Array
     tree: Array
+    timers: Array
+    waiting: Array
     free: Array
     unsettled: Array
     queue: Array

@@ -1,18 +1,19 @@
 """What happens to a job outside the shops: waiting for predecessors, going out and coming back."""
 
-import math
+import numpy as np
 
-from overhaul.models.kernel.alarms import set_alarm
+from overhaul.models.kernel.alarms import set_timer, take_timer
 from overhaul.models.kernel.compiling import hot, inner
-from overhaul.models.kernel.draws import draw
-from overhaul.models.kernel.layout import AWAY, BLOCKED, DONE, IN_HOUSE, READY, Yard
+from overhaul.models.kernel.draws import draw_seldom
+from overhaul.models.kernel.layout import AWAY, BLOCKED, DONE, IN_HOUSE, READY, Record, Yard
 
 _INSTANT = 1e-6
 
 
-@inner
-def _set_timer(yard: Yard, time: float, job: int) -> None:
-    set_alarm(yard, yard.run[0].first_timer + job, time)
+@hot
+def enqueue(yard: Yard, job: Record) -> None:
+    job.state = READY
+    yard.waiting[job.rank >> 6] |= (not job.parked) << (job.rank & 63)
 
 
 @hot
@@ -44,19 +45,19 @@ def release(yard: Yard, index: int) -> None:
     """The job's predecessors are done: it joins its queue, leaves, or has nothing to do."""
     run, job = yard.run[0], yard.jobs[index]
     if job.quote == IN_HOUSE and job.hours > 0:
-        job.state = READY
+        enqueue(yard, job)
         shop = yard.shops[job.shop]
         shop.head = min(shop.head, job.rank)
-        unsettle(yard, job.shop)
+        unsettle(yard, np.int64(job.shop))
         return
     job.state = AWAY
     job.start = back = run.now
     if job.quote != IN_HOUSE:
         law = yard.laws[job.first_quote + job.quote]
-        lead = draw(law, yard.tables, run.stream)
+        lead = draw_seldom(law, yard.tables, run.stream)
         job.start = max(run.now, job.leave)
         back = _after_calendar_time(yard, job.start, lead) if law.elapsed else job.start + lead
-    _set_timer(yard, back, index)
+    set_timer(yard, back, index)
 
 
 @inner
@@ -70,7 +71,7 @@ def _tell_successors(yard: Yard, index: int) -> None:
         successor.waits_for -= 1
         if successor.waits_for == 0 and successor.state == BLOCKED:
             if successor.ready > job.end:
-                _set_timer(yard, successor.ready, link.job)
+                set_timer(yard, successor.ready, link.job)
             else:
                 release(yard, link.job)
 
@@ -86,9 +87,9 @@ def finish(yard: Yard, index: int) -> None:
 
 
 @inner
-def ring_timer(yard: Yard, index: int) -> None:
+def ring_timer(yard: Yard) -> None:
     """A lag has run out, or a job is back."""
-    _set_timer(yard, math.inf, index)
+    index = take_timer(yard)
     if yard.jobs[index].state == BLOCKED:
         release(yard, index)
     else:

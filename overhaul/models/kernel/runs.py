@@ -2,15 +2,27 @@
 
 import math
 
+import numpy as np
+
 from overhaul.models.kernel.alarms import clear_alarms, next_alarm
-from overhaul.models.kernel.compiling import entry, inner
-from overhaul.models.kernel.draws import STEP, Bits, draw, mix, uniform
-from overhaul.models.kernel.layout import BLOCKED, DONE, IN_HOUSE, READY, STARTED, Array, Yard
-from overhaul.models.kernel.network import release, ring_timer, unsettle
+from overhaul.models.kernel.compiling import entry, hot, inner
+from overhaul.models.kernel.draws import STEP, Bits, draw, draw_seldom, mix, uniform
+from overhaul.models.kernel.layout import (
+    BLOCKED,
+    CREW,
+    DONE,
+    FIXED,
+    IN_HOUSE,
+    READY,
+    STARTED,
+    Array,
+    Record,
+    Yard,
+)
+from overhaul.models.kernel.network import enqueue, release, ring_timer, unsettle
 from overhaul.models.kernel.reference import by_reference
 from overhaul.models.kernel.workshop import count_idle, handle_event, open_shop, settle, silence
 
-TRACED = ("start", "end", "ready", "calm", "hours", "cause")
 _TOGETHER = 1e-9  # events this close happen at once, before any worker chooses
 _NEEDED, _PLACE = Bits(0xA0761D6478BD642F), Bits(0xE7037ED1A0B428DB)
 
@@ -32,17 +44,30 @@ def _shuffle(yard: Yard) -> None:
 
 
 @inner
-def _draw_run(yard: Yard, seed: Bits, number: int) -> None:
+def open_run(yard: Yard, seed: Bits, number: int) -> None:
+    """Choose the run's random numbers, and draw its growth."""
     run = yard.run[0]
     run.stream = stream = mix(seed + Bits(number) * STEP)
     for overhaul in range(run.overhauls):
-        yard.growth[overhaul] = draw(yard.laws[run.first_growth + overhaul], yard.tables, stream)
+        yard.growth[overhaul] = draw_seldom(
+            yard.laws[run.first_growth + overhaul], yard.tables, stream
+        )
+
+
+@hot
+def draw_hours(yard: Yard, index: int) -> None:
+    job, stream = yard.jobs[index], yard.run[0].stream
+    job.hours = draw(yard.laws[index], yard.tables, stream) * yard.growth[job.overhaul]
+    if job.chance < 1 and uniform(stream + (job.key ^ _NEEDED)) >= job.chance:
+        job.hours = 0.0
+
+
+@inner
+def _draw_run(yard: Yard, seed: Bits, number: int) -> None:
+    open_run(yard, seed, number)
     for index in range(len(yard.jobs)):
-        job = yard.jobs[index]
-        job.hours = draw(yard.laws[index], yard.tables, stream) * yard.growth[job.overhaul]
-        if job.chance < 1 and uniform(stream + (job.key ^ _NEEDED)) >= job.chance:
-            job.hours = 0.0
-    if run.shuffle:
+        draw_hours(yard, index)
+    if yard.run[0].shuffle:
         _shuffle(yard)
 
 
@@ -55,6 +80,8 @@ def _begin(yard: Yard, choice: Array) -> None:
         yard.choice[item] = choice[item]
     for column in range(len(yard.finish)):
         yard.finish[column] = 0.0
+    for word in range(len(yard.waiting)):
+        yard.waiting[word] = 0
     clear_alarms(yard)
     for index in range(len(yard.shops)):
         open_shop(yard, yard.shops[index])
@@ -77,17 +104,16 @@ def _begin(yard: Yard, choice: Array) -> None:
             yard.interrupted[shop.first_rank + shop.interrupted] = index
             shop.interrupted += 1
         else:
-            job.state = READY
+            enqueue(yard, job)
 
 
-@inner
-def _settle_all(yard: Yard) -> None:
-    run = yard.run[0]
-    while run.unsettled:
-        run.unsettled -= 1
-        shop = yard.shops[yard.unsettled[run.unsettled]]
-        shop.unsettled = False
-        settle(yard, shop)
+@hot
+def _may_coincide(yard: Yard, shop: Record, what: int) -> bool:
+    """Whether another event can fall at the same instant. None meets a random time by chance."""
+    if what >= 0:
+        job = yard.jobs[what]
+        return (job.last_link > job.first_link) | (yard.laws[what].kind == FIXED)
+    return (what == CREW) | (yard.laws[shop.law].kind == FIXED)
 
 
 @inner
@@ -99,22 +125,27 @@ def _advance(yard: Yard, until: float) -> None:
         place = next_alarm(yard)
         alarm = yard.alarms[place]
         if run.unsettled and (alarm.time > run.now + _TOGETHER or alarm.time > until):
-            _settle_all(yard)
-            continue
-        if counted:
-            count_idle(yard, min(alarm.time, until))
-        if alarm.time > until:
-            run.now = until
-            return
-        run.now = alarm.time
-        if alarm.shop < 0:
-            ring_timer(yard, place - run.first_timer)
-            continue
-        handle_event(yard, yard.shops[alarm.shop], place)
-        if run.simultaneous:
-            unsettle(yard, alarm.shop)
+            run.unsettled -= 1
+            shop = yard.shops[yard.unsettled[run.unsettled]]
+            shop.unsettled = False
         else:
-            settle(yard, yard.shops[alarm.shop])
+            if counted:
+                count_idle(yard, min(alarm.time, until))
+            if alarm.time > until:
+                run.now = until
+                return
+            run.now = alarm.time
+            if alarm.shop < 0:
+                ring_timer(yard)
+                continue
+            shop = yard.shops[alarm.shop]
+            shared = run.simultaneous and (run.unsettled or _may_coincide(yard, shop, alarm.what))
+            if handle_event(yard, shop, place, not shared):
+                continue
+            if shared:
+                unsettle(yard, np.int64(alarm.shop))
+        if not shop.unsettled:
+            settle(yard, shop)
         silence(yard, place)
 
 
@@ -133,6 +164,16 @@ def _send_out(yard: Yard, choice: Array) -> None:
 
 
 @inner
+def _line_up(yard: Yard) -> None:
+    """Form the queues anew, after jobs went out, were parked or changed places."""
+    for word in range(len(yard.waiting)):
+        yard.waiting[word] = 0
+    for index in range(len(yard.jobs)):
+        if yard.jobs[index].state == READY:
+            enqueue(yard, yard.jobs[index])
+
+
+@inner
 def _close(yard: Yard) -> None:
     """What is unfinished when the run is cut off never finishes."""
     for index in range(len(yard.jobs) if yard.run[0].unfinished else 0):
@@ -147,9 +188,9 @@ def _close(yard: Yard) -> None:
 def _trace(yard: Yard, trace: Array, row: int) -> None:
     for index in range(len(yard.jobs)):
         job = yard.jobs[index]
-        trace[0, row, index], trace[1, row, index] = job.start, job.end
-        trace[2, row, index], trace[3, row, index] = job.ready, job.calm
-        trace[4, row, index], trace[5, row, index] = job.hours, job.cause
+        trace[row, 0, index], trace[row, 1, index] = job.start, job.end
+        trace[row, 2, index], trace[row, 3, index] = job.ready, job.calm
+        trace[row, 4, index], trace[row, 5, index] = job.hours, job.cause
 
 
 @entry
@@ -165,28 +206,34 @@ def simulate(
     lateness: Array,
     trace: Array,
 ) -> None:
-    """Fill lateness[run, choice, column], and trace[TRACED, run, job] if it has rows.
+    """Fill the NaNs of lateness[run, choice, column], and trace[run, TRACED, job] if it has rows.
 
     If `rescue` is not empty, its jobs that have not started by `rescue_at` go out then.
     """
     yard = by_reference(arrays)
     for row in range(len(numbers)):
-        _draw_run(yard, seed, numbers[row])
+        drawn = False
         for which in range(len(choices)):
+            if len(dues) and not math.isnan(lateness[row, which, 0]):
+                continue
+            if not drawn:
+                _draw_run(yard, seed, numbers[row])
+                drawn = True
             _begin(yard, choices[which])
             if len(rescue):
                 _advance(yard, rescue_at)
                 _send_out(yard, rescue)
+                _line_up(yard)
             _advance(yard, until)
             _close(yard)
             for column in range(len(dues)):
                 lateness[row, which, column] = yard.finish[column] - dues[column]
-        if trace.shape[1]:
+        if len(trace):
             _trace(yard, trace, row)
 
 
 @entry
-def live(arrays: Yard, choice: Array, seed: Bits, number: int, begin: bool, until: float) -> None:
+def live(arrays: Yard, choice: Array, seed: Bits, number: int, begin: int, until: float) -> None:
     """One run in steps, for a replay. Between steps Python may reorder and park waiting jobs."""
     yard = by_reference(arrays)
     if begin:
@@ -196,6 +243,7 @@ def live(arrays: Yard, choice: Array, seed: Bits, number: int, begin: bool, unti
     for item in range(len(yard.jobs), len(choice)):
         yard.choice[item] = choice[item]
     _send_out(yard, choice)
+    _line_up(yard)
     for index in range(len(yard.shops)):
         yard.shops[index].head = yard.shops[index].first_rank
         unsettle(yard, index)

@@ -3,17 +3,18 @@
 import math
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from overhaul.models.kernel.alarms import NEVER, set_alarm
 from overhaul.models.kernel.compiling import hot, inner
-from overhaul.models.kernel.draws import STEP, Bits, draw, exponential, mix
+from overhaul.models.kernel.draws import STEP, Bits, draw_seldom, exponential, mix
 from overhaul.models.kernel.layout import (
     ARRIVAL,
     CREW,
     EMERGENCY,
+    EXPONENTIAL,
     IN_HOUSE,
     NOTHING,
-    READY,
     STARTED,
     Record,
     Yard,
@@ -24,9 +25,7 @@ _SPREAD = Bits(0xD6E8FEB86659FD93)
 
 
 @hot
-def _occupy(yard: Yard, shop: Record, what: int, key: Bits, hours: float) -> None:
-    place = yard.free[shop.first_bench + shop.busy]
-    shop.busy += 1
+def _occupy(yard: Yard, place: int, what: int, key: Bits, hours: float) -> None:
     bench = yard.alarms[place]
     bench.what, bench.shield = what, NEVER if what == EMERGENCY else 0
     bench.key = key
@@ -69,44 +68,60 @@ def _victim(yard: Yard, shop: Record) -> int:
 
 @hot
 def _interrupt(yard: Yard, shop: Record) -> int:
+    """Set a planned job aside, and give its bench."""
     place = _victim(yard, shop)
     bench = yard.alarms[place]
     yard.jobs[bench.what].left = max(bench.time - yard.run[0].now, 0.0)
     yard.interrupted[shop.first_rank + shop.interrupted] = bench.what
     shop.interrupted += 1
-    _vacate(yard, shop, place)
     return place
 
 
 @hot
+def emergency_hours(yard: Yard, shop: Record, source: Bits) -> float:
+    law = yard.laws[shop.law]
+    if law.kind == EXPONENTIAL:
+        return law.scale * exponential(source + law.key)
+    return draw_seldom(law, yard.tables, source)
+
+
+@hot
 def _start_emergency(yard: Yard, shop: Record) -> None:
+    if shop.busy == shop.workers:
+        place = _interrupt(yard, shop)
+    else:
+        place = yard.free[shop.first_bench + shop.busy]
+        shop.busy += 1
     if shop.paused:
         shop.paused -= 1
         hours = yard.paused[shop.first_bench + shop.paused]
     else:
         shop.services += STEP
-        hours = draw(yard.laws[shop.law], yard.tables, shop.services)
+        hours = emergency_hours(yard, shop, shop.services)
     shop.queued -= 1
     shop.serving += 1
-    _occupy(yard, shop, EMERGENCY, Bits(0), hours)
+    _occupy(yard, place, np.int64(EMERGENCY), Bits(0), hours)
 
 
 @hot
-def _start_planned(yard: Yard, shop: Record) -> bool:
+def _start_planned(yard: Yard, shop: Record, place: int) -> bool:
     """Resume the job interrupted last, or else start the first that is ready, if there is one."""
     if shop.interrupted:
         shop.interrupted -= 1
         index = yard.interrupted[shop.first_rank + shop.interrupted]
-        _occupy(yard, shop, index, yard.jobs[index].key, yard.jobs[index].left)
+        _occupy(yard, place, index, yard.jobs[index].key, yard.jobs[index].left)
         return True
     while shop.head < shop.last_rank:
-        index = yard.queue[shop.head]
-        job = yard.jobs[index]
-        shop.head += 1
-        if job.state == READY and not job.parked:
+        ahead = yard.waiting[shop.head >> 6] >> (shop.head & 63)
+        rank = shop.head + trailing_zeros(ahead) if ahead else (shop.head | 63) + 1
+        if ahead and rank < shop.last_rank:
+            shop.head, index = rank + 1, yard.queue[rank]
+            yard.waiting[rank >> 6] ^= 1 << (rank & 63)
+            job = yard.jobs[index]
             job.state, job.start, job.calm = STARTED, yard.run[0].now, shop.calm
-            _occupy(yard, shop, index, job.key, job.hours)
+            _occupy(yard, place, index, job.key, job.hours)
             return True
+        shop.head = min(rank, shop.last_rank)
     return False
 
 
@@ -114,13 +129,12 @@ def _start_planned(yard: Yard, shop: Record) -> bool:
 def settle(yard: Yard, shop: Record) -> None:
     """Put the workers on emergencies first and on planned jobs next."""
     while shop.queued and shop.serving < shop.workers:
-        if shop.busy == shop.workers:
-            _interrupt(yard, shop)
         _start_emergency(yard, shop)
-    while shop.busy < shop.workers and _start_planned(yard, shop):
-        pass
-    if shop.busy < shop.workers:
-        shop.calm = yard.run[0].now
+    while shop.busy < shop.workers:
+        if not _start_planned(yard, shop, yard.free[shop.first_bench + shop.busy]):
+            shop.calm = yard.run[0].now
+            return
+        shop.busy += 1
 
 
 @hot
@@ -141,7 +155,9 @@ def change_crew(yard: Yard, shop: Record) -> None:
     more = shop.next_change < shop.last_change
     set_alarm(yard, shop.last_bench + 1, yard.changes[shop.next_change].time if more else math.inf)
     while shop.busy > max(shop.workers, shop.serving):
-        silence(yard, _interrupt(yard, shop))
+        place = _interrupt(yard, shop)
+        _vacate(yard, shop, place)
+        silence(yard, place)
     for place in range(shop.first_bench, shop.last_bench):
         if shop.busy > shop.workers and yard.alarms[place].what == EMERGENCY:
             yard.paused[shop.first_bench + shop.paused] = max(yard.alarms[place].time - now, 0.0)
@@ -152,13 +168,18 @@ def change_crew(yard: Yard, shop: Record) -> None:
             silence(yard, place)
 
 
+@hot
+def seed_emergencies(yard: Yard, shop: Record) -> None:
+    shop.arrivals = mix(yard.run[0].stream + shop.key)
+    shop.services = mix(shop.arrivals)
+
+
 @inner
 def open_shop(yard: Yard, shop: Record) -> None:
     shop.workers, shop.queued = shop.usual_workers, shop.emergencies_now
     shop.busy = shop.serving = shop.paused = shop.interrupted = 0
     shop.head, shop.next_change, shop.calm = shop.first_rank, shop.first_change, 0.0
-    shop.arrivals = mix(yard.run[0].stream + shop.key)
-    shop.services = mix(shop.arrivals)
+    seed_emergencies(yard, shop)
     shop.unsettled = False
     for place in range(shop.first_bench, shop.last_bench):
         yard.free[place] = place
@@ -168,28 +189,32 @@ def open_shop(yard: Yard, shop: Record) -> None:
 
 
 @hot
-def handle_event(yard: Yard, shop: Record, alarm: int) -> None:
+def handle_event(yard: Yard, shop: Record, alarm: int, alone: bool) -> bool:
+    """Whether the shop is settled: if nothing else happens now, a worker goes straight on."""
     what = yard.alarms[alarm].what
-    if what >= 0:
-        _vacate(yard, shop, alarm)
-        finish(yard, what)
-    elif what == ARRIVAL:
+    if what == ARRIVAL:
         shop.queued += 1
         draw_arrival(yard, shop)
-    elif what == CREW:
+        return False
+    if what == CREW:
         change_crew(yard, shop)
-    else:
-        _vacate(yard, shop, alarm)
+        return False
+    if what == EMERGENCY:
         shop.serving -= 1
+    else:
+        finish(yard, np.int64(what))
+    if alone and not shop.queued and _start_planned(yard, shop, alarm):
+        return True
+    _vacate(yard, shop, alarm)
+    return False
 
 
 @inner
 def count_idle(yard: Yard, now: float) -> None:
     """Add the spare worker-hours since the last event to the periods that they fall in."""
     edges, since = yard.idle_edges, yard.run[0].now
-    for period in range(len(edges) - 1):
-        hours = min(now, edges[period + 1]) - max(since, edges[period])
-        if hours > 0:
-            for index in range(len(yard.shops)):
-                shop = yard.shops[index]
-                yard.idle[index * (len(edges) - 1) + period] += hours * (shop.workers - shop.busy)
+    for index in range(len(yard.shops)):
+        spare = yard.shops[index].workers - yard.shops[index].busy
+        for period in range(len(edges) - 1 if spare else 0):
+            hours = min(now, edges[period + 1]) - max(since, edges[period])
+            yard.idle[index * (len(edges) - 1) + period] += max(hours, 0.0) * spare

@@ -42,6 +42,6 @@ def chain_delays(cell: Cell, trace: Trace, tardiness: Floats) -> Floats:
     while len(runs):
         np.add.at(delays, jobs, np.minimum(late, end[runs, jobs] - start[runs, jobs]))
         waited = start[runs, jobs] - ready[runs, jobs]
-        late, jobs = np.maximum(late - waited, late / 10), trace.cause[runs, jobs]
+        late, jobs = np.maximum(late - waited, late / 10), trace.cause[runs, jobs].astype(int)
         runs, late, jobs = runs[jobs >= 0], late[jobs >= 0], jobs[jobs >= 0]
     return delays / len(tardiness)

@@ -9,6 +9,7 @@ from overhaul.models.kernel.layout import Array
 from overhaul.models.methods import Formula
 from overhaul.models.parts import combined, worst
 from overhaul.models.sampler import Sampler
+from overhaul.models.samples import screened
 from overhaul.models.variations import tightest
 from overhaul.planner.market import risk_of
 from overhaul.planner.search.items import Items
@@ -100,7 +101,7 @@ class Pool:
         items, cell = self.items, self.items.cell
         self.spent += cell.events * len(candidates) * len(numbers)
         choices = items.choices(candidates)
-        late = self.sampler.lateness(cell, choices, items.departures, STREAM, numbers, until)
+        late = screened(self.sampler, cell, choices, items.departures, STREAM, numbers, until)
         return worst(late, cell.columns, self.lates.shape[1])
 
     def _calculate(self, formula: Formula, rows: Array) -> None:

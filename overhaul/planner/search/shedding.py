@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from overhaul.models.hours import Floats, emergency
-from overhaul.models.kernel.layout import IN_HOUSE, Array
+from overhaul.models.kernel.layout import IN_HOUSE, STRETCH, Array
 from overhaul.planner.market import risk_of
 from overhaul.planner.search.fronts import efficient
 from overhaul.planner.search.ladders import Ladder
@@ -19,7 +19,6 @@ from overhaul.planner.search.pool import Pool
 
 _KEYS = 10
 _LONG = 0.55  # a job is a key if a bad case of it takes this share of the time there is
-_STRETCH = 1.06  # interruptions lengthen a long job by about this much
 _BINS = 3000
 _ELASTICITY = 0.17  # the share of cost saved by a given share more risk, in typical shops
 
@@ -128,7 +127,7 @@ class Shedding:
         self._out = (np.arange(1 << len(keys))[:, None] >> np.arange(len(keys)) & 1).astype(bool)
         alone = np.zeros(len(keys))
         for k, job in ((k, items.jobs[i]) for k, i in enumerate(keys) if i < len(items.jobs)):
-            alone[k] = risk_of(model.fits_alone(job, _STRETCH))
+            alone[k] = risk_of(model.fits_alone(job, STRETCH))
         self._own_risk = ~self._out @ alone * 0.8 + self._out @ self._risks[keys]
         self._fixed = [
             self._out @ x[keys] + x[items.pinned].sum()
