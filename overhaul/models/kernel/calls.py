@@ -20,7 +20,7 @@ _LOCK = threading.Lock()
 
 
 class Entry:
-    """A function of the kernel. Arguments are C-ordered arrays, numbers, or tuples of those."""
+    """A function of the kernel. It takes a `Yard`, and then contiguous arrays and numbers."""
 
     def __init__(self, module: str, name: str) -> None:
         self._module, self._name = module, name
@@ -30,7 +30,10 @@ class Entry:
         # Numba's functions begin with a place for their result and one for their exception.
         outputs = (ctypes.c_void_p * 2)()
         words: list[float] = [ctypes.addressof(outputs), ctypes.addressof(outputs) + 8]
-        kinds = _flatten(arguments, words)
+        yard: list[float] = []
+        kinds = _flatten(arguments[0], yard), _flatten(arguments[1:], words)
+        table = (ctypes.c_int64 * len(yard))(*yard)
+        words.insert(2, ctypes.addressof(table))
         if kinds not in self._loaded:
             with _LOCK:
                 if kinds not in self._loaded:
@@ -72,8 +75,6 @@ def _flatten(values: Sequence[Any], words: list[float]) -> Hashable:
             words += (0, 0, value.size, value.itemsize, value.ctypes.data)
             words += value.shape + value.strides
             kinds.append((value.dtype, value.ndim))
-        elif isinstance(value, tuple):
-            kinds.append(_flatten(value, words))
         else:
             words.append(value if isinstance(value, float) else int(value))
             kinds.append(float if isinstance(value, float) else type(value))

@@ -6,6 +6,8 @@ from typing import Any, TypeVar, cast
 from llvmlite import binding as llvm
 from numba import njit, typeof
 
+from overhaul.models.kernel.reference import Reference
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # The kernel allocates nothing, so it can do without reference counts on its arrays.
@@ -34,7 +36,10 @@ def entry(function: F) -> F:
 
 def object_code(function: Any, arguments: Sequence[Any], words: int, target: Any) -> bytes:
     """An entry point for arguments like these, under its own name and with all that it calls."""
-    signature = tuple(map(typeof, arguments))
+    signature = tuple(
+        Reference(typeof(value)) if isinstance(value, tuple) else typeof(value)
+        for value in arguments
+    )
     function.compile(signature)
     compiled = function.overloads[signature]
     module = llvm.parse_assembly(compiled.library.get_llvm_str())

@@ -11,7 +11,6 @@ import numpy as np
 from overhaul.models.kernel.compiling import entry, inner
 from overhaul.models.kernel.draws import STEP, Bits, exponential
 from overhaul.models.kernel.layout import STRETCH, Array, Yard
-from overhaul.models.kernel.reference import by_reference
 from overhaul.models.kernel.runs import draw_hours, open_run
 from overhaul.models.kernel.workshop import emergency_hours, seed_emergencies
 
@@ -45,7 +44,7 @@ def _draw_work(yard: Yard, jobs: Array) -> float:
 
 @entry
 def foresee(
-    arrays: Yard,
+    yard: Yard,
     seed: Bits,
     numbers: Array,
     large: Array,
@@ -65,7 +64,6 @@ def foresee(
     `small_work[choice]` is the mean of the other jobs, and `hands` the workers that emergencies
     leave on average.
     """
-    yard = by_reference(arrays)
     for row in range(len(numbers)):
         number = numbers[row]
         open_run(yard, seed, number)

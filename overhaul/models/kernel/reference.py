@@ -1,8 +1,8 @@
 """Handing the yard from one compiled function to the next as a single pointer.
 
 Numba passes a tuple of arrays by value, which for a yard is over a hundred words a call, and it
-tests every index for being negative. `by_reference` gives a stand-in that does neither: it has the
-same attributes, and each can be indexed by one number from zero up and has a `len`.
+tests every index for being negative. A `Reference` is a stand-in that does neither: it has the same
+attributes, and each can be indexed by one number from zero up and has a `len`.
 """
 
 import operator
@@ -12,7 +12,6 @@ from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     infer_getattr,
-    intrinsic,
     lower_builtin,
     lower_getattr_generic,
     models,
@@ -43,16 +42,6 @@ class _Pointer(models.PrimitiveModel):
         super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
 
 
-@intrinsic
-def by_reference(_: Any, arrays: Any) -> Any:
-    """Valid until the calling function returns."""
-
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return cgutils.alloca_once_value(builder, values[0])
-
-    return Reference(arrays)(arrays), build
-
-
 @infer_getattr
 class _Fields(AttributeTemplate):
     key = Reference
@@ -66,13 +55,17 @@ def _field(context: Any, builder: Any, kind: Reference, value: Any, name: str) -
     return cgutils.gep_inbounds(builder, value, 0, kind.target.fields.index(name))
 
 
-def _array(context: Any, builder: Any, kind: Span, value: Any) -> Any:
-    return context.make_array(kind.target)(context, builder, ref=value)
+def _constant(context: Any, builder: Any, kind: Span, value: Any, field: str) -> Any:
+    """An array's address or length. Told that no store changes it, LLVM reads it only once."""
+    place = context.data_model_manager[kind.target].get_field_position(field)
+    word = builder.load(cgutils.gep_inbounds(builder, value, 0, place))
+    word.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return word
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     index = context.cast(builder, values[1], signature.args[1], types.intp)
-    return builder.gep(_array(context, builder, signature.args[0], values[0]).data, [index])
+    return builder.gep(_constant(context, builder, signature.args[0], values[0], "data"), [index])
 
 
 @type_callable(operator.getitem)
@@ -106,4 +99,4 @@ def _type_size(_: Any) -> Any:
 
 @lower_builtin(len, Span)
 def _size(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return _array(context, builder, signature.args[0], values[0]).nitems
+    return _constant(context, builder, signature.args[0], values[0], "nitems")

@@ -20,7 +20,6 @@ from overhaul.models.kernel.layout import (
     Yard,
 )
 from overhaul.models.kernel.network import enqueue, release, ring_timer, unsettle
-from overhaul.models.kernel.reference import by_reference
 from overhaul.models.kernel.workshop import count_idle, handle_event, open_shop, settle, silence
 
 _TOGETHER = 1e-9  # events this close happen at once, before any worker chooses
@@ -195,7 +194,7 @@ def _trace(yard: Yard, trace: Array, row: int) -> None:
 
 @entry
 def simulate(
-    arrays: Yard,
+    yard: Yard,
     choices: Array,
     seed: Bits,
     numbers: Array,
@@ -210,7 +209,6 @@ def simulate(
 
     If `rescue` is not empty, its jobs that have not started by `rescue_at` go out then.
     """
-    yard = by_reference(arrays)
     for row in range(len(numbers)):
         drawn = False
         for which in range(len(choices)):
@@ -233,9 +231,8 @@ def simulate(
 
 
 @entry
-def live(arrays: Yard, choice: Array, seed: Bits, number: int, begin: int, until: float) -> None:
+def live(yard: Yard, choice: Array, seed: Bits, number: int, begin: int, until: float) -> None:
     """One run in steps, for a replay. Between steps Python may reorder and park waiting jobs."""
-    yard = by_reference(arrays)
     if begin:
         _draw_run(yard, seed, number)
         _begin(yard, choice)
