@@ -16,7 +16,7 @@ LENGTH = timedelta(minutes=30)
 ALARMS = (timedelta(days=1), timedelta(minutes=15))  # the first leaves time to enter progress
 PURPOSES = {
     "order": "orders to decide",
-    "last chance": "last chance to send jobs out",
+    "last chance": "last chance for a fallback",
     "routine": "routine",
 }
 

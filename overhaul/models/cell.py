@@ -2,11 +2,12 @@
 
 import hashlib
 import math
+import threading
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from overhaul.models.hours import (
     quoted_trip,
 )
 from overhaul.models.kernel import layout
+from overhaul.models.kernel.calls import Scratch
 from overhaul.models.kernel.layout import IN_HOUSE, Array, Yard
 from overhaul.models.laws import Laws, key
 from overhaul.models.package import Job, Shop
@@ -60,6 +62,7 @@ class Cell:
         used: list[Column] = [(job.shop, model.overhauls[job.overhaul]) for job in jobs]
         if any(self.tracked) or self.gates:
             used += [(None, o) for o in self.overhauls]
+        self._threads = threading.local()
         self.columns = list(dict.fromkeys(used))
         self.dues = np.array([model.package.overhauls[o].due for _, o in self.columns], float)
 
@@ -191,6 +194,13 @@ class Cell:
             openings=self._openings(run) if law_records["elapsed"].any() else np.zeros(1),
             idle_edges=np.zeros(0),
         )
+
+    @property
+    def scratch(self) -> Scratch:
+        """This thread's own copy of the yard. Every run begins by resetting it."""
+        if not hasattr(self._threads, "scratch"):
+            self._threads.scratch = Scratch(self.yard)
+        return cast(Scratch, self._threads.scratch)
 
     def _ordered_trip(self, job: Job) -> Trip:
         """While its predecessors are open, an ordered job has the whole lead time ahead of it."""

@@ -22,7 +22,7 @@ class Outline:
     """A plain shop's work in figures.
 
     `means` are before growth, and `queue` is the work order. A `large` job that starts after its
-    time in `safe_until` could be late by itself.
+    time in `safe_until` could be late by itself. Guesses are close under `longest_first`.
     """
 
     means: Floats
@@ -31,6 +31,7 @@ class Outline:
     safe_until: Floats
     growth: float
     hands: float
+    longest_first: bool
 
     @classmethod
     def of(cls, cell: "Cell") -> "Outline | None":
@@ -53,6 +54,7 @@ class Outline:
             safe_until=due - STRETCH * growth * longest,
             growth=growth,
             hands=shop.workers - shop.emergency_rate * shop.emergency_hours,
+            longest_first=cell.model.package.settings.sequence == "longest first",
         )
 
     def watch(self, choices: Array) -> tuple[Array, Floats, Floats]:

@@ -20,7 +20,8 @@ class Life:
 
     def __init__(self, cell: Cell, sampler: Sampler, number: int, first: Selection) -> None:
         self._cell, self._sampler, self._number = cell, sampler, number
-        self._yard = cell.yard.copy()
+        self._scratch = calls.Scratch(cell.yard)
+        self._yard = self._scratch.yard
         self._yard.jobs["leave"] = cell.departures(Selection())
         self.bought = Selection()
         self.now = 0.0
@@ -94,7 +95,7 @@ class Life:
     def _step(self, begin: bool, until: float) -> None:
         self._sampler.call(
             calls.live,
-            self._yard,
+            self._scratch,
             self._cell.choice(self.bought),
             self._sampler.stream("life"),
             self._number,

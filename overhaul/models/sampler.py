@@ -83,8 +83,8 @@ class Sampler:
         if self.cancel and self.cancel():
             raise Cancelled
 
-    def call(self, entry: calls.Entry, *arguments: object) -> None:
-        entry(*arguments, on_compile=partial(self.report, _COMPILING))
+    def call(self, entry: calls.Entry, scratch: calls.Scratch, *arguments: object) -> None:
+        entry(scratch, *arguments, on_compile=partial(self.report, _COMPILING))
 
     def stream(self, name: str) -> np.uint64:
         return np.uint64(key(self.seed, name))
@@ -117,11 +117,10 @@ class Sampler:
         marks = cell.dues if dues is None else dues
 
         def work(rows: slice) -> None:
-            yard = cell.yard.copy()
-            yard.jobs["leave"] = departures
+            cell.scratch.yard.jobs["leave"] = departures
             self.call(
                 calls.simulate,
-                yard,
+                cell.scratch,
                 choices,
                 seed,
                 numbers[rows],
@@ -154,7 +153,7 @@ class Sampler:
         figures = large, totals, *outline.watch(choices), due, float(outline.hands)
 
         def work(rows: slice) -> None:
-            self.call(calls.foresee, cell.yard.copy(), seed, numbers[rows], *figures, result[rows])
+            self.call(calls.foresee, cell.scratch, seed, numbers[rows], *figures, result[rows])
 
         self._share(work, len(numbers), _GUESS * cell.events * len(numbers))
         return result
@@ -197,15 +196,16 @@ class Sampler:
         numbers, seed = np.ascontiguousarray(numbers, np.int64), self.stream(stream)
 
         def work(parts: slice) -> None:
-            yard = cell.yard._replace(idle=idle[0].ravel(), idle_edges=edges).copy()
+            scratch = calls.Scratch(cell.yard._replace(idle=idle[0].ravel(), idle_edges=edges))
+            yard = scratch.yard
             yard.jobs["leave"] = departures
             for part in range(parts.start, parts.stop):
                 rows, yard.idle[:] = (
                     slice(part * _TRACED_TOGETHER, (part + 1) * _TRACED_TOGETHER),
                     0,
                 )
-                what = yard, choice[None], seed, numbers[rows], until, 0.0, _NO_RESCUE, cell.dues
-                self.call(calls.simulate, *what, lateness[rows], trace[rows])
+                what = choice[None], seed, numbers[rows], until, 0.0, _NO_RESCUE, cell.dues
+                self.call(calls.simulate, scratch, *what, lateness[rows], trace[rows])
                 idle[part].flat = yard.idle
 
         self._share(work, len(idle), cell.events * len(numbers))

@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 
-from overhaul.models.hours import Duration, emergency, working_lead
+from overhaul.models.clock import INSTANT
+from overhaul.models.hours import working_lead
+from overhaul.models.model import Model
 from overhaul.models.package import Job
 from overhaul.models.results import ReviewTime
 from overhaul.models.selection import Selection
 from overhaul.planner.market import Market
+from overhaul.planner.starting import SAFE, latest_start
 from overhaul.planner.timetable import decision_time, review_times
 
 
@@ -21,7 +24,14 @@ class Holding:
 
 def holding(market: Market, selection: Selection) -> Holding:
     model = market.model
-    reviews = review_times(market, selection.times)
+    starts = [
+        (start, name)
+        for name, order_by in selection.times.items()
+        if name not in market.pinned
+        for start in _last_starts(model, model.jobs[name])
+        if market.now < start < order_by
+    ]
+    reviews = review_times(market, selection.times, starts)
     times = {n: decision_time(reviews, t, model.package.clock) for n, t in selection.times.items()}
     held = {name: time for name, time in times.items() if time is not None}
     awaited = {link.job for links in model.after.values() for link in links}
@@ -31,29 +41,11 @@ def holding(market: Market, selection: Selection) -> Holding:
         if job.id in awaited:
             lead = working_lead(model.package.clock, job.quotes[selection.quotes[job.id]])
             needed = min(needed, selection.times[job.id] + lead)
-        if _can_be_done(market, job, needed - reviews[0].at):
+        if reviews[0].at <= latest_start(model, job, needed, SAFE) + INSTANT:
             startable.add(job.id)
     return Holding(reviews, held, startable)
 
 
-def _can_be_done(market: Market, job: Job, hours: float) -> bool:
-    """Whether the job, once started, is all but sure to end within these hours.
-
-    Starting it ends the option to send it out. Its time is taken as gamma, with the mean and
-    variance of its work when emergencies take their share of every worker.
-    """
-    model = market.model
-    shop, overhaul = model.shops[job.shop], model.package.overhauls[model.overhauls[job.overhaul]]
-    away = sum(
-        max(min(crew.end, overhaul.due) - max(crew.start, overhaul.due - hours), 0)
-        for crew in model.package.crews
-        if crew.shop == job.shop and crew.workers < shop.workers
-    )
-    mean, variance = model.hours[job.id].moments
-    growth = 1 + overhaul.growth
-    variance = variance * growth**2 + (mean**2 + variance) * overhaul.growth_sd**2
-    free = 1 - shop.emergency_rate * shop.emergency_hours / shop.workers
-    sd = emergency(shop).sd
-    bursts = shop.emergency_rate * (shop.emergency_hours**2 + sd**2) / (shop.workers**2 * free**3)
-    taken = Duration(mean * growth / free, (variance / free**2 + mean * growth * bursts) ** 0.5)
-    return taken.over_within(hours - away) >= 1 - (1 - overhaul.target) / 4
+def _last_starts(model: Model, job: Job) -> list[float]:
+    """When keeping the job would take half the allowance, and all of it. Later, it has to go."""
+    return [latest_start(model, job, model.due(job), share) for share in (0.5, 1.0)]

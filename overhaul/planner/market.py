@@ -15,6 +15,7 @@ from overhaul.models.hours import Floats, latest_departure, working_lead
 from overhaul.models.model import Model
 from overhaul.models.package import Job
 from overhaul.models.selection import Selection
+from overhaul.planner.starting import discount
 
 HOPELESS = 30.0
 """The risk of what cannot succeed. Risk is -log(chance), so that independent risks add up."""
@@ -45,8 +46,13 @@ class Offer:
 
 
 class Market:
-    def __init__(self, model: Model, now: float) -> None:
+    """In a `patient` market an offer's cost has a discount for how long its order can wait."""
+
+    def __init__(self, model: Model, now: float, patient: bool = False) -> None:
         self.model, self.now = model, now
+        # Where nothing is left to chance, there is nothing to learn by waiting.
+        unsure = (cell for cell in model.cells if patient and not cell.certain)
+        self._may_wait = {job.id for cell in unsure for job in cell.jobs if job.decision is None}
         package = model.package
         self.room = {v.name: v.max_hours for v in package.vendors if v.max_hours is not None}
         for job in model.jobs.values():
@@ -92,7 +98,8 @@ class Market:
         elif not trip.lead.fixed:
             time = min(max(latest_departure(terms, due, clock, _SLIGHT), self.now), expires)
             risk = float(risk_of(self.model.trip(job, quote, time).back_by(due, clock)))
-        return Offer(quote, terms.cost, terms.vendor, time, risk, expires)
+        off = discount(self.model, job, expires, self.now) if job.id in self._may_wait else 0.0
+        return Offer(quote, terms.cost * (1 - off), terms.vendor, time, risk, expires)
 
     def live(self, job: Job) -> list[Offer]:
         offers = (self.offer(job, quote) for quote in range(len(job.quotes)))
@@ -186,6 +193,18 @@ class Market:
         return {name for name in slower if ends[name] > latest[name]}
 
     @property
+    def tilted(self) -> bool:
+        """Whether discounts could make a search prefer a dearer selection."""
+        jobs = self.model.jobs
+        shares = {
+            round(offer.cost / cost, 9)
+            for name, offers in self.offers.items()
+            for offer in offers
+            if (cost := jobs[name].quotes[offer.quote].cost)
+        }
+        return len(shares | ({1.0} if self.hires else set())) > 1
+
+    @property
     def certain(self) -> bool:
         """Whether every lead time on offer is fixed."""
         jobs = self.model.jobs
@@ -200,6 +219,14 @@ class Market:
         jobs, crews = self.model.jobs, self.model.package.crews
         costs = [jobs[name].quotes[quote].cost for name, quote in selection.quotes.items()]
         return round(math.fsum([*costs, *(crews[i].cost or 0.0 for i in selection.hires)]), 9)
+
+    def price(self, selection: Selection) -> float:
+        """The cost as a search counts it."""
+        if not self._may_wait:
+            return self.cost(selection)
+        chosen = selection.quotes.items()
+        costs = [o.cost for name, quote in chosen for o in self.offers[name] if o.quote == quote]
+        return round(math.fsum([*costs, *(self.hires[i] for i in selection.hires)]), 9)
 
     def overbooked(self, selection: Selection) -> list[str]:
         """The vendors that this selection gives more hours than they have room for."""

@@ -66,7 +66,11 @@ def replay(
         forecaster = Forecaster(market.model, sampler, method)
         solution = Solver(forecaster, market, targets).solve(cancel=cancel)
         whole, _ = time_uncertain(market, solution.selection, solution.forecast, targets)
-        first = _decide(market, Policy(forecaster, market, 2 * BATCH), whole, None)
+        patient, advised = Market(market.model, 0.0, patient=True), whole
+        if patient.tilted:
+            found = Solver(forecaster, patient, targets).solve(cancel=cancel)
+            advised, _ = time_uncertain(patient, found.selection, found.forecast, targets)
+        first = _decide(patient, Policy(forecaster, patient, 2 * BATCH), advised, None)
         cell = market.model.joined(track_all=True)
         waiting, eager = [], []
         for number in range(runs):
@@ -109,7 +113,7 @@ def _wait_and_see(
 
 
 def _review(package: Package, last: _Decision, sampler: Sampler, method: str) -> _Decision:
-    market = Market(Model(package), 0.0)
+    market = Market(Model(package), 0.0, patient=True)
     if not market.offers and not market.hires:
         return _Decision(Selection(), {}, set(), None, last.spent)
     forecaster = Forecaster(market.model, sampler, method)

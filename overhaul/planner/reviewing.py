@@ -28,6 +28,11 @@ from overhaul.planner.solving import Solver
 
 AsOf = datetime | date | float | None
 
+_PATIENT = (
+    "Jobs that can be decided later were preferred, since many of them will be released. If every "
+    "order is placed after all, that can cost more than the cheapest plan."
+)
+
 
 def review(
     package: Package,
@@ -52,7 +57,7 @@ def review(
     stop = None if time_limit is None else time.monotonic() + time_limit
     package = package.with_target(target)
     moment, now = _place(as_of, package.clock)
-    market = Market(Model(package), now)
+    market = Market(Model(package), now, patient=True)
     targets = market.model.targets
     usable = [r for r in history if isinstance(r.as_of, datetime) == package.clock.dated]
     standing, spent = _standing(market, usable), _spent(package, usable, now)
@@ -69,6 +74,8 @@ def review(
         plan = conclude(forecaster, market, solution, aims)
         account = policy.account(solution.selection, plan.next_review, spent)
     plan = replace(plan, warnings=(*plan.warnings, *_staleness(plan)))
+    if market.tilted and solution.selection.quotes.keys() - market.pinned:
+        plan = replace(plan, proven_cheapest=False, assumptions=(_PATIENT, *plan.assumptions))
     if (aims > targets).any() and plan.orders:
         plan = replace(plan, proven_cheapest=False, assumptions=(_aim(aims), *plan.assumptions))
     return _with_review(plan, (*history, _record(plan, moment, account)), usable[-1:])
@@ -106,7 +113,8 @@ def _standing(market: Market, history: Sequence[ReviewRecord]) -> Selection:
     quotes = {}
     for advice in history[-1].advice if history else ():
         offers = market.offers.get(advice.job, [])
-        same = (o.quote for o in offers if (o.vendor, o.cost) == (advice.vendor, advice.cost))
+        terms = ((o.quote, market.model.jobs[advice.job].quotes[o.quote]) for o in offers)
+        same = (i for i, q in terms if (q.vendor, q.cost) == (advice.vendor, advice.cost))
         quotes[advice.job] = next(same, -1)
     return market.standing(quotes)
 

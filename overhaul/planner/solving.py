@@ -111,7 +111,7 @@ class Solver:
             if astray and attempt < 3 and not search.exhaustive:
                 search = self._run_search(goal, overlap=1 / bias)
             proposal, best = search.propose(corrected), self._accepted
-            if best and proposal.cost > (1 - _WORTH_ANOTHER_CHECK) * self._market.cost(
+            if best and proposal.cost > (1 - _WORTH_ANOTHER_CHECK) * self._market.price(
                 best.selection
             ):
                 break
@@ -161,14 +161,14 @@ class Solver:
                 if (chances >= room).all() and n not in self._market.pinned
             ]
             fewer = (best.selection.without(name) for name in spare)
-            if not spare or not self._offer(min(fewer, key=self._market.cost)):
+            if not spare or not self._offer(min(fewer, key=self._market.price)):
                 break
         return replace(self._accepted, rules_of_thumb=tuple(rule.scenario() for rule in rules))
 
     def _try(self, rule: Rule) -> Rule:
         """A rule that seems cheaper than the plan gets the same check, and may become the plan."""
         assert self._accepted is not None
-        while rule.reaches and self._market.cost(rule.selection) < self._market.cost(
+        while rule.reaches and self._market.price(rule.selection) < self._market.price(
             self._accepted.selection
         ):
             if self._offer(rule.selection):
@@ -211,12 +211,12 @@ class Solver:
         if budget is not None:
             return judge.settle((options or [self._market.everything(budget)])[0])
         everything = self._market.everything()
-        if all(self._market.cost(one) > self._market.cost(everything) / 2 for one in options):
+        if all(self._market.price(one) > self._market.price(everything) / 2 for one in options):
             # The search had hardly begun. A rule of thumb is quick, and better than buying all.
             safer = 1 - 0.6 * (1 - judge.targets)
             options += [r.selection for r in rules_of_thumb(self._forecaster, self._market, safer)]
         options += filter(None, [self._market.least()])
-        for selection in sorted(options, key=self._market.cost):
+        for selection in sorted(options, key=self._market.price):
             if (solution := judge.check(selection)).met:
                 return solution
         return judge.settle(everything)

@@ -1,7 +1,7 @@
 """When to look again."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 
 from overhaul.models.clock import INSTANT, OPENING, Clock
@@ -12,23 +12,27 @@ _NOTICE = 1.0  # working hours that a review on the calendar leaves to place an 
 _MOST_REVIEWS = 1000
 
 
-def review_times(market: Market, orders: Mapping[str, float]) -> tuple[ReviewTime, ...]:
+def review_times(
+    market: Market, orders: Mapping[str, float], starts: Iterable[tuple[float, str]]
+) -> tuple[ReviewTime, ...]:
     """Reviews after now: before each order-by time, before other options expire, and routinely.
 
-    A deadline that follows closely on a review is dealt with at that review, which keeps reviews
-    about half a routine interval apart.
+    `starts` are the last times to start held jobs in-house, which is an option too. A deadline that
+    follows closely on a review is dealt with at that review, which keeps reviews about half a
+    routine interval apart.
     """
     package, clock = market.model.package, market.model.package.clock
     end = max(overhaul.due for overhaul in package.overhauls)
     length = end - min(min(overhaul.start for overhaul in package.overhauls), 0.0)
     every = max(package.settings.review_every or clock.week, length / _MOST_REVIEWS)
     close = min(every / 2, length / 12) - 10 * INSTANT
-    ends = [(time, name) for name, time in orders.items()]
+    ends = [(time, name, True) for name, time in orders.items()]
     for name, offers in market.offers.items():
-        ends += [(offer.expires, name) for offer in offers if name not in orders]
-    ends += [(package.crews[i].start, "") for i in market.hires]
-    deadlines = sorted((_in_good_time(clock, time), name) for time, name in ends)
-    moments = [time for time, _ in deadlines]
+        ends += [(offer.expires, name, False) for offer in offers if name not in orders]
+    ends += [(package.crews[i].start, "", False) for i in market.hires]
+    ends += [(time, name, False) for time, name in starts]
+    deadlines = sorted((_in_good_time(clock, time), name, order) for time, name, order in ends)
+    moments = [time for time, *_ in deadlines]
 
     times = [market.now]
     while market.model.jobs:
@@ -46,10 +50,10 @@ def review_times(market: Market, orders: Mapping[str, float]) -> tuple[ReviewTim
     reviews = []
     for time, following in zip(times[1:], [*times[2:], end + 1], strict=False):
         due = deadlines[bisect_left(moments, time - INSTANT) : bisect_left(moments, following)]
-        jobs = tuple(dict.fromkeys(name for _, name in due if name))
-        if any(name in orders for name in jobs):
-            reviews.append(ReviewTime(time, "order", tuple(n for n in jobs if n in orders)))
+        if ordered := tuple(name for _, name, order in due if order):
+            reviews.append(ReviewTime(time, "order", ordered))
         else:
+            jobs = tuple(dict.fromkeys(name for _, name, _ in due if name))
             reviews.append(ReviewTime(time, "last chance" if due else "routine", jobs))
     return tuple(reviews)
 

@@ -15,29 +15,41 @@ import numpy as np
 from llvmlite import binding as llvm
 
 from overhaul.models.kernel import store
+from overhaul.models.kernel.layout import Yard
 
 _LOCK = threading.Lock()
 
 
+class Scratch:
+    """A copy of a yard for one thread to run in, and the table by which the kernel finds it."""
+
+    def __init__(self, yard: Yard) -> None:
+        self.yard, words = yard.copy(), list[Any]()
+        self.kinds = _flatten(self.yard, words)
+        self.table = (ctypes.c_int64 * len(words))(*words)
+
+
 class Entry:
-    """A function of the kernel. It takes a `Yard`, and then contiguous arrays and numbers."""
+    """A function of the kernel. It takes a yard, and then contiguous arrays and numbers."""
 
     def __init__(self, module: str, name: str) -> None:
         self._module, self._name = module, name
         self._loaded: dict[Hashable, tuple[Callable[..., int], Any]] = {}
 
-    def __call__(self, *arguments: Any, on_compile: Callable[[], None] | None = None) -> None:
+    def __call__(
+        self, scratch: Scratch, *arguments: Any, on_compile: Callable[[], None] | None = None
+    ) -> None:
         # Numba's functions begin with a place for their result and one for their exception.
         outputs = (ctypes.c_void_p * 2)()
         words: list[float] = [ctypes.addressof(outputs), ctypes.addressof(outputs) + 8]
-        yard: list[float] = []
-        kinds = _flatten(arguments[0], yard), _flatten(arguments[1:], words)
-        table = (ctypes.c_int64 * len(yard))(*yard)
-        words.insert(2, ctypes.addressof(table))
+        words.append(ctypes.addressof(scratch.table))
+        kinds = scratch.kinds, _flatten(arguments, words)
         if kinds not in self._loaded:
             with _LOCK:
                 if kinds not in self._loaded:
-                    self._loaded[kinds] = self._load(arguments, kinds, words, on_compile)
+                    self._loaded[kinds] = self._load(
+                        (scratch.yard, *arguments), kinds, words, on_compile
+                    )
         if self._loaded[kinds][0](*words) not in (0, -2):  # returned a value, or None
             raise RuntimeError(f"The simulator's function {self._name} failed.")
 
@@ -77,7 +89,7 @@ def _flatten(values: Sequence[Any], words: list[float]) -> Hashable:
             kinds.append((value.dtype, value.ndim))
         else:
             words.append(value if isinstance(value, float) else int(value))
-            kinds.append(float if isinstance(value, float) else type(value))
+            kinds.append("float" if isinstance(value, float) else type(value).__name__)
     return tuple(kinds)
 
 

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Record = Any
+index_of: Any = np.int64
+"""Widens an index, so that the function that takes it is compiled only once."""
 
 FIXED, EXPONENTIAL, GAMMA, BETA, TABLE = range(5)
 BLOCKED, READY, STARTED, AWAY, DONE = range(5)

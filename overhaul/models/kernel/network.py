@@ -1,11 +1,18 @@
 """What happens to a job outside the shops: waiting for predecessors, going out and coming back."""
 
-import numpy as np
-
 from overhaul.models.kernel.alarms import set_timer, take_timer
 from overhaul.models.kernel.compiling import hot, inner
 from overhaul.models.kernel.draws import draw_seldom
-from overhaul.models.kernel.layout import AWAY, BLOCKED, DONE, IN_HOUSE, READY, Record, Yard
+from overhaul.models.kernel.layout import (
+    AWAY,
+    BLOCKED,
+    DONE,
+    IN_HOUSE,
+    READY,
+    Record,
+    Yard,
+    index_of,
+)
 
 _INSTANT = 1e-6
 
@@ -48,7 +55,7 @@ def release(yard: Yard, index: int) -> None:
         enqueue(yard, job)
         shop = yard.shops[job.shop]
         shop.head = min(shop.head, job.rank)
-        unsettle(yard, np.int64(job.shop))
+        unsettle(yard, index_of(job.shop))
         return
     job.state = AWAY
     job.start = back = run.now

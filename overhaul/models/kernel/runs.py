@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from overhaul.models.kernel.alarms import clear_alarms, next_alarm
 from overhaul.models.kernel.compiling import entry, hot, inner
 from overhaul.models.kernel.draws import STEP, Bits, draw, draw_seldom, mix, uniform
@@ -18,6 +16,7 @@ from overhaul.models.kernel.layout import (
     Array,
     Record,
     Yard,
+    index_of,
 )
 from overhaul.models.kernel.network import enqueue, release, ring_timer, unsettle
 from overhaul.models.kernel.workshop import count_idle, handle_event, open_shop, settle, silence
@@ -142,7 +141,7 @@ def _advance(yard: Yard, until: float) -> None:
             if handle_event(yard, shop, place, not shared):
                 continue
             if shared:
-                unsettle(yard, np.int64(alarm.shop))
+                unsettle(yard, index_of(alarm.shop))
         if not shop.unsettled:
             settle(yard, shop)
         silence(yard, place)

@@ -18,6 +18,7 @@ from overhaul.models.kernel.layout import (
     STARTED,
     Record,
     Yard,
+    index_of,
 )
 from overhaul.models.kernel.network import finish
 
@@ -100,7 +101,7 @@ def _start_emergency(yard: Yard, shop: Record) -> None:
         hours = emergency_hours(yard, shop, shop.services)
     shop.queued -= 1
     shop.serving += 1
-    _occupy(yard, place, np.int64(EMERGENCY), Bits(0), hours)
+    _occupy(yard, place, index_of(EMERGENCY), Bits(0), hours)
 
 
 @hot
@@ -202,7 +203,7 @@ def handle_event(yard: Yard, shop: Record, alarm: int, alone: bool) -> bool:
     if what == EMERGENCY:
         shop.serving -= 1
     else:
-        finish(yard, np.int64(what))
+        finish(yard, index_of(what))
     if alone and not shop.queued and _start_planned(yard, shop, alarm):
         return True
     _vacate(yard, shop, alarm)

@@ -47,4 +47,4 @@ class Effort:
 
 FULL = Effort(((384, 14), (1536, 6), (6144, 3), (24576, 2)), 2**17, 0.0005, 4e8, 5e7, 1e8)
 ROUGH = Effort(((384, 8), (1536, 3), (6144, 1)), 2**12, 0.0015, 2e7, 3e6, 1e7, margin=0.005)
-QUICK = Effort(((128, 3), (768, 1)), 16, 0.006, 5e5, 0, 0, margin=0.005, checked=False)
+QUICK = Effort(((128, 3), (768, 1)), 16, 0.006, 5e5, 0, 0, checked=False)

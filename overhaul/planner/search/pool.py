@@ -17,6 +17,7 @@ from overhaul.planner.search.items import Items
 STREAM = "search"
 SCREENED = 256  # runs that a candidate needs before it can be proposed
 _TAIL = 40  # with fewer late runs than this, the nearly late ones help to estimate the risk
+_GUESSED = 512  # runs, up to which more guesses say more than those runs would
 _MOST_CELLS = 2**22  # of one array of results
 
 
@@ -88,9 +89,17 @@ class Pool:
         if self.formula is not None:
             self._calculate(self.formula, rows[~self.final[rows]])
             return
-        numbers, late = np.arange(runs), np.empty((runs, self.lates.shape[1]), np.float32)
+        numbers, cell = np.arange(runs), self.items.cell
+        if runs <= _GUESSED and cell.outline is not None and cell.outline.longest_first:
+            rows = rows[self.runs[rows] <= runs]
+            choices, numbers = self.items.choices(self.candidates[rows]), np.arange(4 * runs)
+            guesses = self.sampler.guesses(cell, choices, STREAM, numbers)
+            for row, late in zip(rows, guesses.T, strict=True):
+                self.lates[row, cell.overhauls] = _late_share(late[:, None], len(late))
+            self.runs[rows] = runs
+            return
         for row in rows:
-            late[numbers] = fresh = self.lateness(self.candidates[[row]], numbers)[:, 0]
+            fresh = self.lateness(self.candidates[[row]], numbers)[:, 0]
             if self.runs[row] <= runs:
                 self.lates[row], self.runs[row] = _late_share(fresh, runs), runs
             lates = int((fresh > INSTANT).sum())

@@ -124,7 +124,7 @@ class Proposer:
                 risks[self.market.model.overhauls[job.overhaul]] += offers[job.id].risk
         selection = self.market.select(offers, frozenset(hires))
         fits = bool(goal.load(risks) <= 1 + 1e-6)
-        cost = self.market.cost(selection)
+        cost = self.market.price(selection)
         return Proposal(answer.rows, selection, cost, risks, fits, answer.optimal)
 
 

@@ -1,0 +1,47 @@
+"""By when a job has to be started in-house, and what it is worth that its order can wait."""
+
+import math
+
+import numpy as np
+
+from overhaul.models.hours import Duration, emergency
+from overhaul.models.model import Model
+from overhaul.models.package import Job
+
+SAFE = 0.25
+"""The share of the allowance for lateness that starting one held job may take."""
+
+_MOST_OFF = 0.6
+
+
+def latest_start(model: Model, job: Job, end: float, share: float) -> float:
+    """The last start from which missing `end` takes at most this share of the allowance.
+
+    The job's time is taken as gamma, with the mean and variance of its work when emergencies take
+    their share of every worker.
+    """
+    shop, overhaul = model.shops[job.shop], model.package.overhauls[model.overhauls[job.overhaul]]
+    mean, variance = model.hours[job.id].moments
+    growth = 1 + overhaul.growth
+    variance = variance * growth**2 + (mean**2 + variance) * overhaul.growth_sd**2
+    free = 1 - shop.emergency_rate * shop.emergency_hours / shop.workers
+    sd = emergency(shop).sd
+    bursts = shop.emergency_rate * (shop.emergency_hours**2 + sd**2) / (shop.workers**2 * free**3)
+    taken = Duration(mean * growth / free, (variance / free**2 + mean * growth * bursts) ** 0.5)
+    start = end - float(taken.left(np.array([share * (1 - overhaul.target)]))[0])
+    short = [c for c in model.package.crews if c.shop == job.shop and c.workers < shop.workers]
+    for crew in sorted(short, key=lambda crew: -crew.end):
+        if crew.end > start and crew.start < end:
+            start -= min(crew.end, end) - crew.start
+    return start
+
+
+def discount(model: Model, job: Job, expires: float, now: float) -> float:
+    """The share of an order's cost that a review does not count, as the job may yet be released.
+
+    The choice stays open until the offer expires or the job has to be started. What is learnt by
+    then grows with the root of the time, as the spread of the work does.
+    """
+    begins, due = max(model.start(job), now), model.due(job)
+    open_for = min(expires, latest_start(model, job, due, SAFE)) - begins
+    return _MOST_OFF * math.sqrt(open_for / (due - begins)) if open_for > 0 else 0.0
