@@ -6,8 +6,9 @@ well and a later review spends the whole allowance again, it has been spent twic
 
 So reviews keep an account. The *floor* is the chance of being late even if all that can go out
 does. Each review adds to `spent` by how much the floor is expected to rise until the next, as jobs
-start and options expire. A review buys no more than the target asks, but it gives up orders only
-while the chance stays above target + spent - floor.
+start and options expire. It then aims at target + spent - floor, or at the target if that is higher.
+The floor is `spent` on average, so the aims allow no more lateness on average than the target does,
+even counting the overhauls whose floor has risen beyond help.
 """
 
 from dataclasses import dataclass
@@ -19,13 +20,14 @@ from overhaul.models.forecast import Forecaster
 from overhaul.models.hours import Floats
 from overhaul.models.kernel.layout import IN_HOUSE
 from overhaul.models.parts import worst
+from overhaul.models.sampler import BATCH
 from overhaul.models.selection import Selection
-from overhaul.planner.margins import margins
 from overhaul.planner.market import Market
 
 _STREAM = "policy"
+_EVENTS = 8e6  # for each estimate, unless the runs are given
 _TRIFLE = 0.04  # of the allowance: less than this is noise
-_KEPT_BACK = 0.85  # of the allowance, at most
+_MOST_SPENT = 0.9  # of the allowance; with more, only buying all there is would reach the aim
 
 
 @dataclass(frozen=True)
@@ -37,21 +39,21 @@ class Account:
 
 
 class Policy:
-    def __init__(self, forecaster: Forecaster, market: Market, runs: int) -> None:
+    def __init__(self, forecaster: Forecaster, market: Market, runs: int | None = None) -> None:
+        if runs is None:
+            events = sum(cell.events for cell in forecaster.cells) + 1
+            runs = int(np.clip(_EVENTS / events, 2 * BATCH, 16 * BATCH))
         self._forecaster, self._market, self._runs = forecaster, market, runs
         self._targets = market.model.targets
         self._floor: Floats | None = None
 
-    def aims(self, standing: Selection, spent: Floats | None) -> Floats:
-        """The chances to plan for, given the orders advised last time."""
+    def aims(self, spent: Floats | None) -> Floats:
+        """The chances to plan for. `spent` is None at the first review."""
         targets, allowance = self._targets, 1 - self._targets
-        if spent is None or not standing.quotes or (spent <= _TRIFLE * allowance).all():
+        if spent is None or (spent <= _TRIFLE * allowance).all():
             return targets
-        held_back = np.minimum(spent - self.floor(), _KEPT_BACK * allowance)
-        bar = targets + np.where(held_back > _TRIFLE * allowance, held_back, 0.0)
-        chances = self._forecaster.sample(standing, _STREAM, self._runs).chances
-        margin = 1.5 * margins(bar) * bool(self._forecaster.blocks) + 1e-9
-        return np.asarray(np.clip(chances - margin, targets, bar))
+        held_back = np.minimum(spent, _MOST_SPENT * allowance) - self.floor()
+        return targets + np.where(held_back > _TRIFLE * allowance, held_back, 0.0)
 
     def account(
         self, selection: Selection, next_review: float | None, spent: Floats | None

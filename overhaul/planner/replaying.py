@@ -15,7 +15,7 @@ from overhaul.models.model import Model
 from overhaul.models.package import Package
 from overhaul.models.results import Method, Replay
 from overhaul.models.results import Policy as Fared
-from overhaul.models.sampler import BATCH, Sampler
+from overhaul.models.sampler import Sampler
 from overhaul.models.selection import Selection
 from overhaul.planner.arguments import check_options
 from overhaul.planner.holding import holding
@@ -70,7 +70,7 @@ def replay(
         if patient.tilted:
             found = Solver(forecaster, patient, targets).solve(cancel=cancel)
             advised, _ = time_uncertain(patient, found.selection, found.forecast, targets)
-        first = _decide(patient, Policy(forecaster, patient, 2 * BATCH), advised, None)
+        first = _decide(patient, Policy(forecaster, patient), advised, None)
         cell = market.model.joined(track_all=True)
         waiting, eager = [], []
         for number in range(runs):
@@ -118,7 +118,7 @@ def _review(package: Package, last: _Decision, sampler: Sampler, method: str) ->
         return _Decision(Selection(), {}, set(), None, last.spent)
     forecaster = Forecaster(market.model, sampler, method)
     policy, standing = Policy(forecaster, market, _RUNS), market.standing(last.held)
-    aims = policy.aims(standing, last.spent)
+    aims = policy.aims(last.spent)
     selection = Solver(forecaster, market, aims, QUICK, known=(standing,)).draft()
     selection = time_linked(forecaster, market, selection, aims, runs=_RUNS // 2)
     if selection.quotes and not market.certain:

@@ -16,7 +16,7 @@ from overhaul.models.hours import Floats
 from overhaul.models.model import Model
 from overhaul.models.package import Package
 from overhaul.models.results import Advice, Method, Plan, Review, ReviewRecord
-from overhaul.models.sampler import BATCH, Sampler
+from overhaul.models.sampler import Sampler
 from overhaul.models.selection import Selection
 from overhaul.models.wording import deadline, number, percent, when
 from overhaul.planner import changes
@@ -63,8 +63,8 @@ def review(
     standing, spent = _standing(market, usable), _spent(package, usable, now)
     with Sampler(seed, threads, progress) as sampler:
         forecaster = Forecaster(market.model, sampler, method)
-        policy = Policy(forecaster, market, 2 * BATCH)
-        for aims in (policy.aims(standing, spent), targets):
+        policy = Policy(forecaster, market)
+        for aims in (policy.aims(spent), targets):
             search = Solver(
                 forecaster, market, aims, known=(standing,), solver=solver, deadline=stop
             )
@@ -147,7 +147,7 @@ def _staleness(plan: Plan) -> list[str]:
 
 def _aim(aims: Floats) -> str:
     return (
-        f"Earlier orders are given up only while the chance stays above {percent(aims.max())}: "
+        f"This review aims at {percent(aims.max())}, so that the whole overhaul meets its target: "
         "earlier reviews have already used part of the allowance for being late."
     )
 
