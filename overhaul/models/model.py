@@ -25,8 +25,8 @@ class Model:
         self.shops = {shop.name: shop for shop in package.shops}
         self.overhauls = {overhaul.name: i for i, overhaul in enumerate(package.overhauls)}
         self.after = {job.id: self._open_links(job) for job in self.jobs.values()}
-        self.linked = {name for name, links in self.after.items() if links}
-        self.linked |= {link.job for links in self.after.values() for link in links}
+        self.awaited = {link.job for links in self.after.values() for link in links}
+        self.linked = self.awaited | {name for name, links in self.after.items() if links}
         self.hours: dict[str, Duration] = {
             job.id: remaining(job, package.settings.default_spread, self.growth(job))
             for job in self.jobs.values()

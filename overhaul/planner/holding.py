@@ -34,11 +34,10 @@ def holding(market: Market, selection: Selection) -> Holding:
     reviews = review_times(market, selection.times, starts)
     times = {n: decision_time(reviews, t, model.package.clock) for n, t in selection.times.items()}
     held = {name: time for name, time in times.items() if time is not None}
-    awaited = {link.job for links in model.after.values() for link in links}
     startable = set()
     for job in (model.jobs[name] for name in held):
         needed = model.due(job)
-        if job.id in awaited:
+        if job.id in model.awaited:
             lead = working_lead(model.package.clock, job.quotes[selection.quotes[job.id]])
             needed = min(needed, selection.times[job.id] + lead)
         if reviews[0].at <= latest_start(model, job, needed, SAFE) + INSTANT:

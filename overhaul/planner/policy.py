@@ -6,7 +6,7 @@ well and a later review spends the whole allowance again, it has been spent twic
 
 So reviews keep an account. The *floor* is the chance of being late even if all that can go out
 does. Each review adds to `spent` by how much the floor is expected to rise until the next, as jobs
-start and options expire. It then aims at target + spent - floor, or at the target if that is higher.
+start and options expire. A review aims at target + spent - floor, if that is above the target.
 The floor is `spent` on average, so the aims allow no more lateness on average than the target does,
 even counting the overhauls whose floor has risen beyond help.
 """

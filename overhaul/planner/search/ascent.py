@@ -7,18 +7,19 @@ import numpy as np
 from scipy import special
 
 from overhaul.models.clock import INSTANT
-from overhaul.models.hours import Floats, working_lead
+from overhaul.models.hours import Floats
 from overhaul.models.kernel.layout import Array
-from overhaul.planner.search.baskets import Basket, Buy, Counter, Runs, cost_of
-from overhaul.planner.search.chains import chain_delays, latest_ends
+from overhaul.planner.search.baskets import Basket, Buy, Counter, Group, Runs, cost_of
+from overhaul.planner.search.chains import Chains
 from overhaul.planner.search.goal import Goal
-from overhaul.planner.search.pool import STREAM
 
 _FAR = 0.25  # of runs late: while more are, hours late are a better guide than the chance
 _GLANCE = 64  # runs that are enough that far out
 _PROBED_RUNS = 256
 _SINGLES = 8  # buys that get a probe of their own at each step, at least
 _PROBING = 2e6  # events for those
+_FEEBLE, _REST = 0.25, 2  # a group that helps less than this share of the best sits out some steps
+_TELLING = 0.15  # of the longest delay to a chain
 _MOST_STEPS = 200
 
 
@@ -27,23 +28,25 @@ class _Look:
     """Some runs that tell baskets apart, and how to score their lateness.
 
     Far from the targets that is each shop's hours late. Near them, given `widths`, it is a smooth
-    count of the late runs. `surplus` is the share of the score that has to go.
+    count of the late runs. `surplus` is the share of the score that has to go, and what
+    happens after `until` does not count.
     """
 
     runs: Runs
     pulling: Array
     widths: Floats | None
     surplus: float
+    until: float
 
 
 class Ascent:
     def __init__(self, counter: Counter, goal: Goal, runs: Runs) -> None:
         self._counter, self._goal, self._runs = counter, goal, runs
         cell = self._cell = counter.cell
-        self._overhaul_of = np.array([overhaul for _, overhaul in cell.columns])
         self._dues = cell.model.dues
         self._beyond_help = np.zeros(len(self._dues), bool)
         self._barred: set[Buy] = set()
+        self._resting: dict[Group, int] = {}
 
     def climb(self, basket: Basket, load: float, barred: Basket | None = None) -> list[Basket]:
         """Every basket on the way from this one to the first within `load`, or over the budget."""
@@ -65,7 +68,9 @@ class Ascent:
         missing = counter.risks(basket, late, glance) > np.maximum(2 * limits, _FAR)
         if (far := missing & ~self._beyond_help).any():
             # What goes out for an overhaul that is due early also helps those after it.
-            return _Look(glance, far & (self._dues == self._dues[far].min()), None, 0.6)
+            pulling = far & (self._dues == self._dues[far].min())
+            until = 1.1 * float((late + self._dues)[:, pulling].max())
+            return _Look(glance, pulling, None, 0.6, until)
         late = counter.by_overhaul(counter.lateness([basket], self._runs.numbers)[:, 0])
         loads = counter.risks(basket, late, self._runs) / limits * ~self._beyond_help
         if loads.max() <= load:
@@ -76,7 +81,8 @@ class Ascent:
         if len(rows) < _GLANCE / 2:
             rows = np.flatnonzero((late[:, pulling] > -2.5 * widths[pulling]).any(axis=1))
         runs = Runs(self._runs.numbers[rows], self._runs.weights[rows])
-        return _Look(runs, pulling, widths, 1 - load / loads.max())
+        until = float((self._dues + 6 * widths)[pulling].max()) + INSTANT
+        return _Look(runs, pulling, widths, 1 - load / loads.max(), until)
 
     def _step(self, basket: Basket, look: _Look) -> list[Buy]:
         """The next few buys, to remove most of the surplus."""
@@ -117,7 +123,10 @@ class Ascent:
         Hires and the jobs that hold up chains are probed one by one. Of the rest, a few of each
         shop and overhaul are probed together, and the others are taken to help as much per hour.
         """
-        items, (delays, harmless) = self._counter.items, self._chains(basket, look)
+        counter, items, numbers = self._counter, self._counter.items, look.runs.numbers[:96]
+        tardiness = np.maximum(counter.lateness([basket], numbers)[:, 0], 0)
+        chains = Chains(counter, basket, numbers, tardiness * look.pulling[counter.overhaul_of])
+        delays, harmless = chains.delays, chains.harmless
         possible = [
             buy
             for buy in self._counter.buys
@@ -128,17 +137,22 @@ class Ascent:
         ]
         room = int(np.clip(_PROBING / (self._cell.events * len(look.runs.numbers)), _SINGLES, 60))
         jobs = [buy for buy in possible if buy.offer]
-        if len(jobs) > _SINGLES:  # what a short job does is lost in the noise
-            jobs = [buy for buy in jobs if self._counter.shows_alone(buy.item)]
+        if len(jobs) > _SINGLES:  # what a short job does is lost in the noise, unless others wait
+            holds_up = (delays > _TELLING * delays.max())[: len(items.jobs)] & counter.awaited
+            jobs = [buy for buy in jobs if counter.shows_alone(buy.item) or holds_up[buy.item]]
         jobs.sort(key=lambda b: -(delays[b.item] + items.hours[b.item] / 1000) / (b.cost + 1))
         singles = jobs[:room] + [buy for buy in possible if buy.offer is None]
-        alike: defaultdict[tuple[str, str], list[Buy]] = defaultdict(list)
+        alike: defaultdict[Group, list[Buy]] = defaultdict(list)
         latest = self._dues[look.pulling].max()
         for buy in sorted(possible, key=lambda buy: buy.cost / (items.hours[buy.item] + 1e-9)):
             if buy in harmless and buy.item not in basket and buy not in singles:
                 job = items.jobs[buy.item]
                 if self._cell.model.due(job) <= latest and items.hours[buy.item] > 0:
                     alike[job.shop, job.overhaul].append(buy)
+        self._resting = {group: steps - 1 for group, steps in self._resting.items() if steps}
+        if len(alike.keys() - self._resting.keys()) >= _SINGLES:
+            for name in self._resting:
+                alike.pop(name, None)
         probes = [{buy.item: buy} for buy in singles]
         for group in alike.values():
             cheapest = {buy.item: buy for buy in reversed(group)}
@@ -146,35 +160,20 @@ class Ascent:
             probes.append({item: cheapest[item] for item in self._counter.probe(order)})
         before, *after = self._scores([basket, *({**basket, **p} for p in probes)], look)
         gains = dict(zip(singles, before - np.array(after), strict=False))
-        for k, group in enumerate(alike.values(), len(singles)):
-            rate = (before - after[k]) / items.hours[list(probes[k])].sum()
-            gains |= {buy: rate * items.hours[buy.item] for buy in group}
+        rates = {
+            name: (before - after[k]) / items.hours[list(probes[k])].sum()
+            for k, name in enumerate(alike, len(singles))
+        }
+        for name, rate in rates.items():
+            gains |= {buy: rate * items.hours[buy.item] for buy in alike[name]}
+            if rate < _FEEBLE * max(rates.values()):
+                self._resting[name] = _REST
         return before, {buy: gain for buy, gain in gains.items() if gain > 1e-6 * before}
 
-    def _chains(self, basket: Basket, look: _Look) -> tuple[Floats, set[Buy]]:
-        """How much each item delays its chain, and the buys that would be back in good time."""
-        counter, cell, items = self._counter, self._cell, self._counter.items
-        choice, numbers = items.choices(counter.candidates([basket]))[0], look.runs.numbers[:96]
-        trace = counter.pool.sampler.trace(cell, choice, items.departures, STREAM, numbers)
-        lateness = np.minimum(trace.lateness, cell.horizon)
-        tardiness = np.maximum(lateness, 0) * look.pulling[self._overhaul_of]
-        delays = np.append(chain_delays(cell, trace, tardiness), np.zeros(len(cell.hires)))
-        deadlines = self._dues + np.maximum(counter.by_overhaul(lateness), 0)
-        latest = np.maximum(latest_ends(cell, choice, trace, deadlines), trace.end)
-        slack = np.sort(np.minimum(latest, cell.horizon) - trace.ready, axis=0)[len(numbers) // 30]
-
-        def harmless(buy: Buy) -> bool:
-            if buy.offer is None or not items.linked[buy.item]:
-                return buy.offer is not None
-            quote = items.jobs[buy.item].quotes[buy.offer.quote]
-            return working_lead(cell.model.package.clock, quote, 2) <= slack[items.places[buy.item]]
-
-        return delays[items.places], set(filter(harmless, counter.buys))
-
     def _scores(self, baskets: list[Basket], look: _Look) -> Floats:
-        lateness = self._counter.lateness(baskets, look.runs.numbers)
+        lateness = self._counter.lateness(baskets, look.runs.numbers, look.until)
         if look.widths is None:
-            hours = np.maximum(lateness - INSTANT, 0) * look.pulling[self._overhaul_of]
+            hours = np.maximum(lateness - INSTANT, 0) * look.pulling[self._counter.overhaul_of]
             return np.asarray(look.runs.weights @ hours.sum(axis=2))
         lates = special.expit(self._counter.by_overhaul(lateness) / look.widths) * look.pulling
         return np.asarray(look.runs.weights @ (lates / self._goal.limits.clip(1e-3)).sum(axis=2))

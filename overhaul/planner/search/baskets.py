@@ -1,5 +1,6 @@
 """Baskets: candidates that name their vendors, built and taken apart one purchase at a time."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,10 +31,16 @@ class Buy:
 
 
 Basket = dict[int, Buy]
+Group = tuple[str, str]
+"""The jobs of one shop and one overhaul."""
 
 
 def cost_of(basket: Basket) -> float:
     return sum(buy.cost for buy in basket.values())
+
+
+def without(basket: Basket, items: Collection[int]) -> Basket:
+    return {item: buy for item, buy in basket.items() if item not in items}
 
 
 @dataclass(frozen=True)
@@ -49,7 +56,10 @@ class Runs:
 
 
 class Counter:
-    """Where a pool's baskets are filled and weighed."""
+    """Where a pool's baskets are filled and weighed.
+
+    `lumps` are each group's in hours, and `lumps_shed[item, group]` each job's hours in lumps.
+    """
 
     def __init__(self, pool: Pool) -> None:
         self.pool, self.items, self.cell = pool, pool.items, pool.items.cell
@@ -57,6 +67,15 @@ class Counter:
         self.buys = [Buy(i, o, o.cost) for i, offers in enumerate(items.offers) for o in offers]
         hires = range(len(items.jobs), len(items.places))
         self.buys += [Buy(i, None, items.costs[i, 0]) for i in hires]
+        self.overhaul_of = np.array([overhaul for _, overhaul in self.cell.columns])
+        self.awaited = [job.id in self.cell.model.awaited for job in items.jobs]
+        self.groups: dict[Group, list[int]] = {}
+        for item, job in enumerate(items.jobs):
+            self.groups.setdefault((job.shop, job.overhaul), []).append(item)
+        self.lumps = np.array([self.lump(members[0]) for members in self.groups.values()])
+        self.lumps_shed = np.zeros((len(items.places), len(self.groups)))
+        for group, members in enumerate(self.groups.values()):
+            self.lumps_shed[members, group] = items.hours[members] / (self.lumps[group] + 1e-9)
 
     def pinned(self) -> Basket:
         basket: Basket = {}
@@ -87,6 +106,23 @@ class Counter:
         )
         return hours <= scarce[buy.offer.vendor] + INSTANT
 
+    def demands(self, buys: list[Buy]) -> Floats:
+        """For each buy its risk by overhaul, and then its share of each scarce vendor's room."""
+        scarce = self.items.market.scarce
+        rows = np.zeros((len(buys), self.overhauls + len(scarce)))
+        for row, buy in zip(rows, buys, strict=True):
+            row[: self.overhauls] = self.vendor_risks({buy.item: buy})
+            if buy.offer and (vendor := buy.offer.vendor) in scarce:
+                share = self.items.jobs[buy.item].hours / max(scarce[vendor], 1e-9)
+                row[self.overhauls + list(scarce).index(vendor)] = share
+        return rows
+
+    def staffed_by(self, item: int) -> list[bool]:
+        """For each group, whether this item is a hire for its shop."""
+        items, crews = self.items, self.cell.model.package.crews
+        shop = crews[items.hires[item - len(items.jobs)]].shop if item >= len(items.jobs) else None
+        return [own == shop for own, _ in self.groups]
+
     def lump(self, item: int) -> float:
         """Hours of this job's shop that are enough for a probe to show through the noise."""
         job, model = self.items.jobs[item], self.cell.model
@@ -100,19 +136,22 @@ class Counter:
         hours = np.cumsum(self.items.hours[alike])
         return alike[: int(np.searchsorted(hours, self.lump(alike[0]))) + 1]
 
+    def value(self, buy: Buy) -> int:
+        return buy.offer.quote if buy.offer and self.items.linked[buy.item] else 0
+
     def candidates(self, baskets: list[Basket]) -> Array:
         rows = np.full((len(baskets), len(self.items.places)), IN_HOUSE, np.int16)
         for row, basket in zip(rows, baskets, strict=True):
             for item, buy in basket.items():
-                row[item] = buy.offer.quote if buy.offer and self.items.linked[item] else 0
+                row[item] = self.value(buy)
         return rows
 
-    def lateness(self, baskets: list[Basket], numbers: Array) -> Array:
-        """[run, basket, column], finite."""
+    def lateness(self, baskets: list[Basket], numbers: Array, until: float | None = None) -> Array:
+        """[run, basket, column]. What is not done by `until` is taken to end then."""
         cell, pool, choices = self.cell, self.pool, self.items.choices(self.candidates(baskets))
         pool.spent += cell.events * len(baskets) * len(numbers)
-        late = pool.sampler.lateness(cell, choices, self.items.departures, STREAM, numbers)
-        return np.minimum(late, np.float32(cell.horizon))
+        late = pool.sampler.lateness(cell, choices, self.items.departures, STREAM, numbers, until)
+        return np.minimum(late, np.float32(cell.horizon if until is None else until - cell.dues))
 
     def by_overhaul(self, lateness: Array) -> Array:
         return worst(lateness, self.cell.columns, self.overhauls)
@@ -133,11 +172,16 @@ class Counter:
         spread = np.sqrt(runs.weights @ (late - runs.weights @ late) ** 2)
         return np.asarray(np.maximum(spread / 5, INSTANT))
 
-    def close_runs(self, basket: Basket, count: int) -> Runs:
-        """Of `count` runs, those that are late or nearly so, and a few for all the others."""
-        late = self.by_overhaul(self.lateness([basket], np.arange(count))[:, 0])
-        lates = np.count_nonzero((late > INSTANT).any(axis=1))
+    def close_runs(self, late: Array) -> Runs:
+        """Of lateness[run, overhaul], the runs that are late or nearly so, and a few others."""
+        count, lates = len(late), np.count_nonzero((late > INSTANT).any(axis=1))
         return Runs(*stratified(late, int(1.4 * lates) + count // 25 + 1, count // 30))
+
+    def offer(self, baskets: list[Basket], risks: Floats, runs: int) -> None:
+        """Put baskets in the pool, at risks that are known about as well as so many runs tell."""
+        pool, rows = self.pool, self.pool.add(self.candidates(baskets))
+        pool.lates[rows] = -np.expm1(-np.maximum(risks - [*map(self.vendor_risks, baskets)], 0))
+        pool.runs[rows], pool.final[rows] = runs, True
 
     def ladder(self, baskets: list[Basket], likely: int) -> Ladder:
         """These baskets as rungs, of which number `likely` seems just enough."""

@@ -133,12 +133,12 @@ class Search:
         """The pool's ladders; None if every rung could be calculated at once."""
         variants = None
         if _tangled(pool.items.cell):
-            ladders = descend(pool, goal, self._effort)
+            ladders = descend(pool, goal, self._effort, len(self.pools))
         else:
             limit, exact = float(goal.limits.min()), isinstance(pool.formula, Identical | Paper)
             shedding = Shedding(pool, limit / len(self.pools), limit, keyed=not exact)
             ladders, variants = shedding.ladders(self._effort.stages[0][1]), shedding.variants
-        if not isinstance(pool.formula, Certain | Identical):
+        if ladders and not isinstance(pool.formula, Certain | Identical):
             return Climb(pool, ladders, variants)
         for ladder in ladders:
             ladder.measure(pool, np.arange(len(ladder.costs)), 1)

@@ -6,30 +6,32 @@ import numpy as np
 from scipy import special
 
 from overhaul.models.hours import Floats
-from overhaul.planner.search.baskets import Basket, Counter, Runs
+from overhaul.planner.search.baskets import Basket, Counter, Runs, without
 from overhaul.planner.search.goal import Goal
 
 
 class Trimming:
     """A basket that is near its targets, and by how much the risks rise without each buy.
 
-    `probes` baskets are simulated. The largest buys get one each; the others are probed together
-    by shop and overhaul, and share the outcome by their hours.
+    `probes` baskets are simulated, on one in so many of the runs. The largest buys get one each;
+    the others are probed together by shop and overhaul, and share the outcome by their hours.
     """
 
     def __init__(
-        self, counter: Counter, goal: Goal, basket: Basket, runs: Runs, probes: int
+        self, counter: Counter, goal: Goal, basket: Basket, runs: Runs, probes: int, one_in: int
     ) -> None:
         self._counter, self._goal, self._basket, self._runs = counter, goal, basket, runs
         late = counter.by_overhaul(counter.lateness([basket], runs.numbers)[:, 0])
         self.risks = counter.risks(basket, late, runs)
         groups = self._groups(probes)
-        without = [_without(basket, probed) for probed, _ in groups]
+        fewer = [without(basket, probed) for probed, _ in groups]
         self._widths = counter.widths(late, runs)
-        self._blurred, *others = self._blur([basket, *without])
+        self._blurred = self._blur([basket], runs)[0]
+        some = Runs(runs.numbers[::one_in], runs.weights[::one_in] * one_in)
+        before, *others = self._blur([basket, *fewer], some)
         hours, self.missed = counter.items.hours + 1e-9, dict[int, Floats]()
         for (probed, members), other in zip(groups, others, strict=True):
-            rate = np.maximum(other - self._blurred, 0) / hours[probed].sum()
+            rate = np.maximum(other - before, 0) / hours[probed].sum()
             self.missed |= {item: rate * hours[item] for item in members}
 
     def ranking(self) -> list[int]:
@@ -52,11 +54,11 @@ class Trimming:
                     going.append(item)
             if not going:
                 break
-            fewer = _without(baskets[-1], going)
-            found = self.risks + self._blur([fewer])[0] - self._blurred
+            fewer = without(baskets[-1], going)
+            found = self.risks + self._blur([fewer], self._runs)[0] - self._blurred
             if fits := bool((found <= limits).all()):
                 risks, most = found, max(most * 3 // 4, 1)
-                baskets += [_without(baskets[-1], going[: k + 1]) for k in range(len(going))]
+                baskets += [without(baskets[-1], going[: k + 1]) for k in range(len(going))]
             else:
                 most = max(len(going) // 2, 1)
             if fits or len(going) == 1:
@@ -64,10 +66,10 @@ class Trimming:
                 left = [item for item in left if item not in going]
         return baskets
 
-    def _blur(self, baskets: list[Basket]) -> Floats:
+    def _blur(self, baskets: list[Basket], runs: Runs) -> Floats:
         """A smooth share of late runs, as [basket, overhaul]."""
-        late = self._counter.by_overhaul(self._counter.lateness(baskets, self._runs.numbers))
-        shares = np.einsum("r,rbo->bo", self._runs.weights, special.expit(late / self._widths))
+        late = self._counter.by_overhaul(self._counter.lateness(baskets, runs.numbers))
+        shares = np.einsum("r,rbo->bo", runs.weights, special.expit(late / self._widths))
         return np.asarray(shares + [self._counter.vendor_risks(basket) for basket in baskets])
 
     def _groups(self, probes: int) -> list[tuple[list[int], list[int]]]:
@@ -85,8 +87,3 @@ class Trimming:
             (self._counter.probe(members) if len(members) > 1 else members, members)
             for members in alike.values()
         ]
-
-
-def _without(basket: Basket, items: list[int]) -> Basket:
-    gone = set(items)
-    return {item: buy for item, buy in basket.items() if item not in gone}
