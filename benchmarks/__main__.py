@@ -19,7 +19,7 @@ def duration(seconds: float) -> str:
 
 
 def cells(measure: Measure, bench: Bench) -> tuple[str, ...]:
-    runs = (measure.seconds / peer for peer in (bench.ciw, bench.simpy))
+    runs = (measure.seconds / peer for peer in bench.peers)
     return (
         measure.work,
         duration(measure.seconds),
@@ -45,11 +45,11 @@ def main() -> None:
         bench = Bench(Path(folder))
         overhaul.evaluate(bench.shop)  # compiled code is in the cache before anything is timed
         print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, ", end="")
-        print(f"Python {platform.python_version()}. One run of 150 jobs and 8 workers takes")
-        print(f"{duration(bench.ciw)} in Ciw and {duration(bench.simpy)} in SimPy.\n")
+        print(f"Python {platform.python_version()}.\n")
         print_row(COLUMNS)
         print_row(("---",) * len(COLUMNS))
         for name in names:
+            bench.begin_row()
             print_row(cells(ROWS[name](bench), bench))
 
 

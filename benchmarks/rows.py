@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import overhaul
@@ -18,7 +18,7 @@ from overhaul.models.forecast import finish_times
 from samples.make import paper_overhaul_6
 from tests.peers import ciw_shop, simpy_yard
 
-PEER_RUNS = 300
+PEER_RUNS = 150
 GB = 2**30
 
 
@@ -58,15 +58,27 @@ class Bench:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.shop = yards.yard()
+        self._timings: list[list[float]] = []
 
-    @cached_property
+    def begin_row(self) -> None:
+        """A machine's speed drifts, so the peers are timed just before each row and just after."""
+        self._timings = [self._time_peers()]
+
+    @property
+    def peers(self) -> tuple[float, float]:
+        """Seconds for one run of the shop in Ciw and in SimPy, stopped at its last planned job."""
+        if len(self._timings) < 2:
+            self._timings.append(self._time_peers())
+        ciw, simpy = map(statistics.mean, zip(*self._timings, strict=True))
+        return ciw, simpy
+
+    @property
     def ciw(self) -> float:
-        """Seconds that Ciw takes for one run of the shop, stopped at its last planned job."""
-        return timed(lambda: ciw_shop.finish_times(self.shop, PEER_RUNS)) / PEER_RUNS
+        return self.peers[0]
 
-    @cached_property
-    def simpy(self) -> float:
-        return timed(lambda: simpy_yard.finish_times(self.shop, PEER_RUNS)) / PEER_RUNS
+    def _time_peers(self) -> list[float]:
+        runs = (partial(peer.finish_times, self.shop, PEER_RUNS) for peer in (ciw_shop, simpy_yard))
+        return [timed(run) / PEER_RUNS for run in runs]
 
     @cached_property
     def ten_shops(self) -> Run:
@@ -105,7 +117,7 @@ def simulate(bench: Bench) -> Measure:
     runs = 200_000
     finish_times(bench.shop, 100)
     each = statistics.median(timed(lambda: finish_times(bench.shop, runs)) for _ in range(5)) / runs
-    note = f"{bench.ciw / each:,.0f} x Ciw, {bench.simpy / each:,.0f} x SimPy"
+    note = f"{bench.ciw / each:,.0f} x Ciw, {bench.peers[1] / each:,.0f} x SimPy"
     met = bench.ciw / each >= 1000
     return Measure(
         "One simulated run, 150 jobs and 8 workers", each, None, "1,000 x Ciw", met, note
@@ -113,7 +125,8 @@ def simulate(bench: Bench) -> Measure:
 
 
 def plan_1(bench: Bench) -> Measure:
-    return bench.against_ciw("plan, that shop", bench.plan(bench.shop), 300)
+    run = bench.quick("plan", bench.save(bench.shop), "--json")
+    return bench.against_ciw("plan, that shop", run, 300)
 
 
 def plan_10(bench: Bench) -> Measure:

@@ -113,13 +113,14 @@ def check_writable(path: Path, inputs: Sequence[Path]) -> None:
 
 
 def show(plan: Plan, as_json: bool, *, indent: int | None = 2) -> None:
-    from overhaul.io.answers import to_json
-    from overhaul.io.terminal import show_plan
-
     session.warn(plan.warnings)
     if as_json:
+        from overhaul.io.answers import to_json
+
         session.print_json(to_json(plan), indent=indent)
     else:
+        from overhaul.io.terminal import show_plan
+
         show_plan(plan, session.console())
 
 

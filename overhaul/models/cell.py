@@ -67,15 +67,17 @@ class Cell:
         self.dues = np.array([model.package.overhauls[o].due for _, o in self.columns], float)
 
     def choice(self, selection: Selection) -> Array:
-        choice = np.full(self.nodes + len(self.hires), IN_HOUSE, np.int16)
-        for i, job in enumerate(self.jobs):
-            if job.status == "ordered":
-                choice[i] = 0
-            elif job.id in selection.quotes:
-                choice[i] = selection.quotes[job.id] if self.tracked[i] else 0
-        choice[len(self.jobs) : self.nodes] = 0
+        choice = self._as_things_stand.copy()
+        for name in selection.quotes.keys() & self.index.keys():
+            if choice[i := self.index[name]] == IN_HOUSE:
+                choice[i] = selection.quotes[name] if self.tracked[i] else 0
         choice[[item for crew, item in self.hires.items() if crew in selection.hires]] = 0
         return choice
+
+    @cached_property
+    def _as_things_stand(self) -> Array:
+        away = [job.status == "ordered" for job in self.jobs] + [True] * len(self.gates)
+        return np.where(away + [False] * len(self.hires), 0, IN_HOUSE).astype(np.int16)
 
     def departures(self, selection: Selection, now: float = 0.0) -> Array:
         """The earliest time at which each tracked job can leave; unselected, if ordered `now`."""

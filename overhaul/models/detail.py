@@ -67,16 +67,16 @@ def detail(model: Model, sampler: Sampler, selection: Selection, held: set[str])
 
 def last_paths(cell: Cell, trace: Trace) -> Array:
     """Each overhaul's last job and the predecessors that it waited for, as runs over jobs."""
-    steps = [np.zeros((2, 0), int)]
+    paths = np.zeros(trace.end.shape, bool)
     overhaul_of = cell.yard.jobs["overhaul"]
     for overhaul in cell.overhauls:
-        runs = np.arange(len(trace.end))
+        runs = np.arange(len(paths))
         current = np.where(overhaul_of == overhaul, trace.end, -np.inf).argmax(axis=1)
         while len(runs):
-            steps.append(np.array([runs, current]))
+            paths[runs, current] = True
             current = trace.cause[runs, current].astype(int)
             runs, current = runs[current >= 0], current[current >= 0]
-    return np.hstack(steps)
+    return np.array(np.divmod(np.flatnonzero(paths), cell.nodes))
 
 
 def _worst_runs(lateness: Array) -> Array:

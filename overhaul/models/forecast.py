@@ -98,7 +98,7 @@ class Forecast:
         found: dict[tuple[str | None, int], list[Part]] = defaultdict(list)
         # Of the jobs whose return is certain, only the last to be back matters.
         certain = [p for p in self.parts if isinstance(p, Away) and p.trip.lead.fixed]
-        last = {part.columns[0]: part for part in sorted(certain, key=lambda part: part.earliest)}
+        last = {part.columns[0]: part for part in sorted(certain, key=lambda part: part.back)}
         idle = set(map(id, certain)) - set(map(id, last.values()))
         for part in (part for part in self.parts if id(part) not in idle):
             for column in {*part.columns, *((None, o) for _, o in part.columns)}:

@@ -144,11 +144,14 @@ class Trip:
         span = clock.elapsed(self.leaves, time) if self.elapsed else time - self.leaves
         return self.lead.over_within(span)
 
+    def back_after(self, lead: float, clock: Clock) -> float:
+        lead = min(lead, _LONGEST_LEAD)
+        return clock.after(self.leaves, lead) if self.elapsed else self.leaves + lead
+
     def table(self, clock: Clock) -> tuple[Floats, Floats]:
         """Times, and the probability of being back by each, to interpolate between."""
         tails = np.zeros(1) if self.lead.fixed else _TAILS[:200:4]
-        leads = np.minimum(self.lead.left(tails), _LONGEST_LEAD)
-        backs = [clock.after(self.leaves, x) if self.elapsed else self.leaves + x for x in leads]
+        backs = [self.back_after(lead, clock) for lead in self.lead.left(tails)]
         return np.array(backs) - INSTANT, 1 - tails
 
 

@@ -75,8 +75,16 @@ class Model:
 
     def expected_hours(self, job: Job) -> float:
         """In-house hours still to be expected, with growth and the chance of being needed."""
-        chance = job.chance if job.status == "waiting" else 1.0
-        return self.hours[job.id].moments[0] * (1 + self.growth(job)) * chance
+        return self._expected[job.id]
+
+    @cached_property
+    def _expected(self) -> dict[str, float]:
+        return {
+            name: self.hours[name].moments[0]
+            * (1 + self.growth(job))
+            * (job.chance if job.status == "waiting" else 1.0)
+            for name, job in self.jobs.items()
+        }
 
     def fits_alone(self, job: Job, stretch: float = 1.0) -> float:
         """The job's chance with a worker to itself, if it takes `stretch` times as long."""

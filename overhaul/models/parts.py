@@ -113,9 +113,10 @@ class Away:
             return np.ones(len(times))
         return np.interp(times, *self._table, left=0.0)
 
-    @property
-    def earliest(self) -> float:
-        return float(self._table[0][0])
+    @cached_property
+    def back(self) -> float:
+        """When it is back, if its trip takes the usual time."""
+        return self.trip.back_after(self.trip.lead.moments[0], self.model.package.clock)
 
     @cached_property
     def _table(self) -> tuple[Floats, Floats]:

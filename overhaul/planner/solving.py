@@ -190,7 +190,9 @@ class Solver:
         selection = self._market.least() if (aims <= 0).all() else None
         if selection is None:
             self._known += (safest,)
-            self._effort = replace(self._effort, error=4 * self._effort.error)
+            self._effort = replace(
+                self._effort, error=4 * self._effort.error, race=self._effort.race / 4
+            )
             search = self._run_search(Goal(np.where(aims > 0, judge.risks(aims), _UNLIMITED)))
             # The search's own estimate of the safest is what its other estimates compare with.
             floor = search.propose(judge.goal(np.inf)).risks + give / best.clip(1e-9)

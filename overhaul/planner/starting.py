@@ -1,6 +1,7 @@
 """By when a job has to be started in-house, and what it is worth that its order can wait."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -27,13 +28,18 @@ def latest_start(model: Model, job: Job, end: float, share: float) -> float:
     free = 1 - shop.emergency_rate * shop.emergency_hours / shop.workers
     sd = emergency(shop).sd
     bursts = shop.emergency_rate * (shop.emergency_hours**2 + sd**2) / (shop.workers**2 * free**3)
-    taken = Duration(mean * growth / free, (variance / free**2 + mean * growth * bursts) ** 0.5)
-    start = end - float(taken.left(np.array([share * (1 - overhaul.target)]))[0])
+    spread = math.sqrt(variance / free**2 + mean * growth * bursts)
+    start = end - _exceeded(mean * growth / free, spread, share * (1 - overhaul.target))
     short = [c for c in model.package.crews if c.shop == job.shop and c.workers < shop.workers]
     for crew in sorted(short, key=lambda crew: -crew.end):
         if crew.end > start and crew.start < end:
             start -= min(crew.end, end) - crew.start
     return start
+
+
+@lru_cache(maxsize=2**14)
+def _exceeded(mean: float, sd: float, chance: float) -> float:
+    return float(Duration(mean, sd).left(np.array([chance]))[0])
 
 
 def discount(model: Model, job: Job, expires: float, now: float) -> float:

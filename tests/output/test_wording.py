@@ -12,6 +12,11 @@ from tests.output import plans
 seeded = settings(derandomize=True, max_examples=200, deadline=None)
 
 
+def sentences(plan):
+    summary = summarise(plan)
+    return [summary.headline, *summary.chances, *summary.alerts, *summary.steps]
+
+
 @pytest.mark.parametrize(
     ("chance", "target", "text"),
     [
@@ -80,7 +85,7 @@ def test_money_and_lists():
 
 
 def test_the_summary_says_what_when_how_much_and_the_chances():
-    assert summarise(plans.plan()).sentences() == [
+    assert sentences(plans.plan()) == [
         "Send out 2 jobs for €13,000.50.",
         "Chance of finishing Frigate by Fri 5 Feb 2027: 53.0% as things stand, "
         "95.3% with this plan (target 95%).",
@@ -105,7 +110,7 @@ def test_the_summary_says_what_when_how_much_and_the_chances():
     ],
 )
 def test_what_must_not_be_overlooked_is_in_the_summary(make, phrases):
-    text = " ".join(summarise(make()).sentences())
+    text = " ".join(sentences(make()))
     assert [phrase for phrase in phrases if phrase not in text] == []
 
 

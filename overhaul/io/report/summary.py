@@ -26,9 +26,6 @@ class Summary:
     changes: list[str]
     remarks: list[str]
 
-    def sentences(self) -> list[str]:
-        return [self.headline, *self.chances, *self.alerts, *self.steps]
-
 
 def summarise(plan: Plan) -> Summary:
     names = listing([outlook.name for outlook in plan.overhauls], most=4)

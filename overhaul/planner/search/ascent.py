@@ -80,6 +80,9 @@ class Ascent:
         rows = rows[np.argsort(self._runs.numbers[rows])][:_PROBED_RUNS]
         if len(rows) < _GLANCE / 2:
             rows = np.flatnonzero((late[:, pulling] > -2.5 * widths[pulling]).any(axis=1))
+        if not len(rows):  # the risk is all the vendors', and no further buy lessens that
+            self._beyond_help |= pulling
+            return self._look(basket, load)
         runs = Runs(self._runs.numbers[rows], self._runs.weights[rows])
         until = float((self._dues + 6 * widths)[pulling].max()) + INSTANT
         return _Look(runs, pulling, widths, 1 - load / loads.max(), until)
