@@ -9,7 +9,10 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from scipy import stats
+
 import overhaul
+from tests.yards import job, ship
 
 ROOT = Path(__file__).resolve().parents[1]
 LIVES = {
@@ -21,10 +24,20 @@ LIVES = {
     "navy-150x8": 200,
     "navy-150x13": 200,
     "frigate": 200,
+    "two-risks": 4000,
 }
 
 
+def two_risks() -> overhaul.Package:
+    """Made to tempt reviews: a long job takes most of the allowance, and is seen to end in time."""
+    small = [job(f"J{i}", 4, 1, 20 + i % 3 * 20, sd=4, shop="Paint") for i in range(40)]
+    shops = overhaul.Shop("Hull", 1), overhaul.Shop("Paint", 1)
+    return ship([job("A", 100, sd=20), *small], stats.gamma(25, scale=4).ppf(0.96), shops=shops)
+
+
 def package(name: str) -> overhaul.Package:
+    if name == "two-risks":
+        return two_risks()
     if name == "frigate":
         return overhaul.read(ROOT / "samples" / "frigate.xlsx")
     case, rng = overhaul.read(ROOT / "tests" / "data" / "cases" / f"{name}.xlsx"), random.Random(0)

@@ -86,7 +86,7 @@ class Forecast:
             return self.chances
         share, variance = self._sampled, (self.error / np.maximum(self._known, 1e-300)) ** 2
         fewest = min(part.sample.runs / part.sample.heaviest for part in self.sampled)
-        runs = share * (1 - share) / np.maximum(variance, 1e-300)
+        runs = share * (1 - share) / np.where(variance > 0, variance, np.inf)
         return self._known * wilson(share, np.maximum(runs, fewest), z)
 
     def cdf(self, overhaul: int, times: Floats, shop: str | None = None) -> Floats:

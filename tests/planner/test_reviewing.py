@@ -120,6 +120,48 @@ def test_risk_that_a_started_job_took_is_not_spent_again():
     assert overhaul.review(lucky, history=first.review.history).probability > 0.985
 
 
+def test_a_later_review_buys_back_what_a_started_job_took():
+    due = stats.gamma(25, scale=4).ppf(0.96)
+    small = [job(f"J{i}", 4, 1, 20, sd=4, shop="Paint") for i in range(40)]
+    package = ship([job("A", 100, sd=20), *small], due, shops=(Shop("Hull", 1), Shop("Paint", 1)))
+    first = overhaul.review(package)
+    kept = [row.job for row in first.work if row.shop == "Paint"]
+    behind = later(package, 40, **dict.fromkeys(["A", *kept[:4]], {"status": "done"}))
+    assert 0.95 < overhaul.evaluate(behind, [o.job for o in first.orders]).probability < 0.985
+    assert overhaul.review(behind, history=first.review.history).probability > 0.985
+
+
+def either_of_two(spread):
+    """One of two like jobs has to go. The one that can wait costs a tenth more."""
+    jobs = [job("Now", 40, 100, 195, sd=spread), job("Later", 40, 110, 60, sd=spread)]
+    return ship([job("Rest", 120, sd=5 * spread), *jobs], 195)
+
+
+def test_a_review_prefers_an_order_that_can_wait_and_says_so():
+    package = either_of_two(spread=3)
+    assert [order.job for order in overhaul.plan(package).orders] == ["Now"]
+    advice = overhaul.review(package)
+    assert [(order.job, order.action) for order in advice.orders] == [("Later", "hold")]
+    assert (advice.cost, advice.proven_cheapest) == (110, False)
+    assert "decided later" in advice.assumptions[0]
+    result = overhaul.replay(package, runs=60)
+    assert result.wait.mean_cost < result.order_at_start.mean_cost == 100
+
+
+def test_where_nothing_is_left_to_chance_a_review_takes_the_cheapest():
+    advice = overhaul.review(either_of_two(spread=0))
+    assert ([order.job for order in advice.orders], advice.proven_cheapest) == (["Now"], True)
+
+
+def test_a_held_job_is_reviewed_while_it_can_still_be_started():
+    jobs = [job("Rest", 150, sd=30), job("Long", 100, 1, 10, sd=20)]
+    plan = overhaul.plan(ship(jobs, 260, settings=Settings(review_every=500)))
+    last_start = 260 - stats.gamma(25, scale=4).ppf(0.975)
+    assert plan.orders[0].order_by == 250
+    assert plan.reviews[0].at == pytest.approx(last_start, abs=0.01)
+    assert (plan.reviews[0].reason, plan.reviews[0].jobs) == ("last chance", ("Long",))
+
+
 @pytest.mark.parametrize(
     ("number", "lead", "jobs_out", "on_time"),
     [(5, 10, 9, 0.9511), (5, 5, 5.05, 0.9646), (6, 27.5, 9.37, 0.9637), (6, 13.75, 6.51, 0.9756)],
