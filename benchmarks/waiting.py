@@ -21,7 +21,7 @@ LIVES = {
     "small-3": 2000,
     "three-shops": 2000,
     "navy-80x4": 200,
-    "navy-150x8": 200,
+    "navy-150x8": 400,
     "navy-150x13": 200,
     "frigate": 200,
     "two-risks": 4000,

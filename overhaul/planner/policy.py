@@ -23,8 +23,8 @@ from overhaul.models.parts import worst
 from overhaul.models.sampler import BATCH
 from overhaul.models.selection import Selection
 from overhaul.planner.market import Market
+from overhaul.planner.search.pool import STREAM
 
-_STREAM = "policy"
 _EVENTS = 8e6  # for each estimate, unless the runs are given
 _TRIFLE = 0.04  # of the allowance: less than this is noise
 _MOST_SPENT = 0.9  # of the allowance; with more, only buying all there is would reach the aim
@@ -83,7 +83,7 @@ class Policy:
                 cell,
                 choice[None],
                 cell.departures(selection, max(at, self._market.now)),
-                _STREAM,
+                STREAM,  # the search's, so that noise does not put an aim out of its reach
                 np.arange(self._runs),
                 float(cell.dues.max()) + INSTANT,
                 (at, then),

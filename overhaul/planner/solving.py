@@ -79,7 +79,9 @@ class Solver:
         search = self._run_search(goal)
         proposal = search.propose(goal, quick=True)
         if not proposal.fits:
-            eased = Goal(np.maximum(goal.limits, proposal.risks + _NEAR_BEST))
+            eased = Goal(
+                np.maximum(goal.limits, proposal.risks + _NEAR_BEST * np.exp(proposal.risks))
+            )
             proposal = search.propose(eased, quick=True)
         return proposal.selection
 
