@@ -133,7 +133,7 @@ class Sampler:
             )
 
         wanted = len(numbers) * len(choices) if into is None else np.isnan(into[..., 0]).sum()
-        self._share(work, len(numbers), cell.events * wanted)
+        self._share(calls.simulate, work, len(numbers), cell.events * wanted)
         return result
 
     def guesses(self, cell: Cell, choices: Array, stream: str, numbers: Array) -> Array:
@@ -155,7 +155,7 @@ class Sampler:
         def work(rows: slice) -> None:
             self.call(calls.foresee, cell.scratch, seed, numbers[rows], *figures, result[rows])
 
-        self._share(work, len(numbers), _GUESS * cell.events * len(numbers))
+        self._share(calls.foresee, work, len(numbers), _GUESS * cell.events * len(numbers))
         return result
 
     def sample(self, cell: Cell, choice: Array, departures: Array, stream: str, runs: int) -> Array:
@@ -208,13 +208,16 @@ class Sampler:
                 self.call(calls.simulate, scratch, *what, lateness[rows], trace[rows])
                 idle[part].flat = yard.idle
 
-        self._share(work, len(idle), cell.events * len(numbers))
+        self._share(calls.simulate, work, len(idle), cell.events * len(numbers))
         fields = dict(zip(TRACED, trace.swapaxes(0, 1), strict=True))
         return Trace(**fields, lateness=lateness[:, 0], idle=idle.sum(axis=0) / len(numbers))
 
-    def _share(self, work: Callable[[slice], None], rows: int, events: float) -> None:
+    def _share(
+        self, entry: calls.Entry, work: Callable[[slice], None], rows: int, events: float
+    ) -> None:
         """Each thread takes the next piece when it is free, so a slow core holds no other up."""
-        threads = self._threads if events > _WORTH_A_THREAD else 1
+        # Compiling reports progress, which callers expect on their own thread.
+        threads = self._threads if entry.loaded and events > _WORTH_A_THREAD else 1
         count = min(threads * math.ceil(events / (_PIECE * threads)), rows)
         pieces = deque(slice(rows * k // count, rows * (k + 1) // count) for k in range(count))
 

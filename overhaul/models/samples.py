@@ -68,13 +68,12 @@ class Sample:
 def sample(sampler: Sampler, cell: Cell, choice: Array, stream: str, runs: int) -> Sample:
     """A stratified sample of a cell that has an outline. No guess, however bad, can bias it."""
     memo, size = cell.model.package._memo, min(runs, BATCH)
-    content = ("thinned", cell.fingerprint, cell.dues.tobytes(), choice.tobytes(), size)
-    content += (sampler.seed, stream)  # type: ignore[assignment]
+    content = (cell.fingerprint, cell.dues.tobytes(), choice.tobytes(), sampler.seed, stream, size)
     thinner = _Thinner(sampler, cell, choice, stream, size)
 
     def whole() -> Sample:
         band = memo.get((*content, "band"), thinner.band)
-        keys = {(*content, first): first for first in range(0, runs, size)}
+        keys = {(*content, "batch", first): first for first in range(0, runs, size)}
         batches = memo.get_all(
             list(keys), lambda new: thinner.batches([keys[k] for k in new], band)
         )

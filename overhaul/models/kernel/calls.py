@@ -36,6 +36,10 @@ class Entry:
         self._module, self._name = module, name
         self._loaded: dict[Hashable, tuple[Callable[..., int], Any]] = {}
 
+    @property
+    def loaded(self) -> bool:
+        return bool(self._loaded)
+
     def __call__(
         self, scratch: Scratch, *arguments: Any, on_compile: Callable[[], None] | None = None
     ) -> None:
@@ -74,7 +78,9 @@ class Entry:
         engine.finalize_object()
         types = [ctypes.c_double if isinstance(word, float) else ctypes.c_int64 for word in words]
         prototype = ctypes.CFUNCTYPE(ctypes.c_int32, *types)
-        return prototype(engine.get_function_address(self._name)), engine
+        if not (address := engine.get_function_address(self._name)):
+            raise RuntimeError(f"The simulator's function {self._name} could not be loaded.")
+        return prototype(address), engine
 
 
 def _flatten(values: Sequence[Any], words: list[float]) -> Hashable:
