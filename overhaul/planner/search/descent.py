@@ -16,6 +16,7 @@ from overhaul.planner.search.trimming import Trimming
 # out; or do without one buy that has this share of the cost.
 _SHAKES = (("overfill", 0.55), ("ban", 0.08), ("thin", 0.15), ("ban", 0.08), ("overfill", 0.4)) * 2
 _SAFER = 0.78  # the load up to which a ladder goes on, to leave room for correction
+_AMPLE = 0.5  # the load of a second basket to refine, which has more than it needs
 _LADDERS = 3
 _REFINED = 1.7  # times the effort of shaking
 _FEWEST_RUNS = 250_000  # with fewer, refining is misled by noise
@@ -64,6 +65,9 @@ def descend(pool: Pool, goal: Goal, effort: Effort, pools: int) -> list[Ladder]:
     if not cell.certain and _REFINED * events / cell.events >= _FEWEST_RUNS:
         refining = Refining(counter, goal, _REFINED * events / cell.events, effort.stages[-1][0])
         refining.offer(found[0].basket, 1.25 * pools)
+        if refining.starts > 1:
+            ample = Ascent(counter, goal, found[0].runs).climb(way[-1], _AMPLE)[-1]
+            refining.offer(ample, 1.25 * pools)
         return []
     banned: set[int] = set()
     for shake, size in _SHAKES:

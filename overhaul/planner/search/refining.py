@@ -11,7 +11,7 @@ from overhaul.planner.search.exchange import Exchange
 from overhaul.planner.search.goal import Goal
 from overhaul.planner.search.probing import Prober, Response
 
-_ROUND = 36_000  # runs that a round can put to use
+_ROUND = 30_000  # runs that a round can put to use
 _SLICES = 4  # of the runs; each round probes another
 _FRICTION = 0.04
 _ASTRAY = 0.25  # in the log of the risk: a model that was further off than this is trusted less
@@ -39,19 +39,21 @@ class Refining:
 
     def __init__(self, counter: Counter, goal: Goal, runs: float, finest: int) -> None:
         self._counter, self._goal, self._prober = counter, goal, Prober(counter, goal)
-        self._rounds = int(np.clip(runs / _ROUND, 7, 14))
-        self._count = int(np.clip(runs / self._rounds / 7, 2048, finest))
-        self._probing = runs / self._rounds - self._count
-        self._fine = finest
-        self._finalists = 2 if self._rounds > 10 else 1
+        rounds = int(np.clip(runs / _ROUND, 7, 18))
+        self.starts = 2 if rounds >= 14 else 1
+        """How many baskets there are runs enough to start from."""
+        self._rounds = rounds // self.starts
+        self._count = int(np.clip(runs / rounds / 7, 2048, finest))
+        self._probing, self._fine = runs / rounds - self._count, finest
 
     def offer(self, basket: Basket, looser: float) -> None:
-        """Offer the best baskets that are found from this one, and others near them."""
-        for trial in self._search(basket)[::-1]:
-            exchange = self._exchange(self._fitted(self._respond(trial, 0, 0)), _FRICTION)
-            self._counter.offer(*exchange.nearby(looser, _TIGHTER), self._fine)
+        """Offer the best basket that is found from this one, and others near it."""
+        response = self._fitted(self._respond(self._search(basket), 0, 0))
+        self._counter.offer(
+            *self._exchange(response, _FRICTION).nearby(looser, _TIGHTER), self._fine
+        )
 
-    def _search(self, basket: Basket) -> list[_Trial]:
+    def _search(self, basket: Basket) -> _Trial:
         trials, multipliers = [self._tried(basket)], list[Floats]()
         current, friction, strays, flipped = trials[0], _FRICTION, 0, set[int]()
         for turn in range(self._rounds):
@@ -74,8 +76,7 @@ class Refining:
             # A basket that failed is the best place to learn why.
             strays = strays + 1 if trial.score(prices) > 1.02 * trials[0].score(prices) else 0
             current, strays = (trials[0], 0) if strays == _STRAYS else (trial, strays)
-        others = [trial for trial in trials if trial.basket != trials[0].basket]
-        return [trials[0], *others][: self._finalists]
+        return trials[0]
 
     def _tried(self, basket: Basket) -> _Trial:
         counter, runs = self._counter, Runs.first(self._count)
