@@ -157,10 +157,13 @@ class Forecaster:
                 return forecast
             unsure = int(forecast.error.argmax())
             spread = np.sqrt([forecast.variance(part)[unsure] for part in forecast.sampled] * runs)
-            # Neyman's allocation, but never far under the average: a shop that got few runs
-            # because its first ones were lucky would stay lucky.
-            spread = np.maximum(spread, spread.mean() * 0.8)
-            wanted = np.minimum(spread * spread.sum() / (0.97 * error) ** 2, 8 * runs)
+            # Neyman's allocation, but only a shop that stands out gets more than the others. A shop
+            # that got few runs because its first ones were lucky would stay lucky.
+            shares = np.maximum(spread, 1e-12)
+            usual = shares <= 1.8 * shares.mean()
+            shares[usual] = max(shares[usual].mean(), 0.8 * shares.mean())
+            wanted = shares * (spread**2 / shares).sum() / (0.985 * error) ** 2
+            wanted = np.minimum(wanted, 8 * runs)
             more = np.maximum(runs, BATCH * np.ceil(wanted / BATCH).astype(int))
             runs = more if (more > runs).any() else runs + BATCH
 
