@@ -1,6 +1,6 @@
 """Calling the kernel from Python, without the GIL.
 
-Importing Numba and reading its cache takes longer than planning a shop. So Numba only compiles. The
+Importing Numba and reading its cache would slow every command down, so Numba only compiles. The
 machine code is kept in a file, from which llvmlite alone can load it.
 """
 
