@@ -15,6 +15,7 @@ from overhaul.models.clock import INSTANT, Clock
 from overhaul.models.guessing import Outline
 from overhaul.models.hours import (
     Duration,
+    Floats,
     Trip,
     emergency,
     latest_departure,
@@ -101,6 +102,11 @@ class Cell:
         order = sorted(range(len(self.jobs)), key=lambda i: (tiers[i], sizes[i]))
         number = {tier: i for i, tier in enumerate(sorted(set(tiers)))}
         return order, [number[tier] for tier in tiers]
+
+    @cached_property
+    def moments(self) -> Floats:
+        """The mean and variance of each job's hours, before growth and if it is needed."""
+        return np.array([self.model.hours[job.id].moments for job in self.jobs]).reshape(-1, 2)
 
     @cached_property
     def certain(self) -> bool:
@@ -190,12 +196,17 @@ class Cell:
             finish=np.zeros(len(self.columns)),
             idle=np.zeros(0),
             laws=law_records,
+            drawn=np.zeros(self.nodes, np.int64),
+            keys=np.zeros(self.nodes, np.uint64),
+            shapes=np.zeros(self.nodes),
+            reaches=np.zeros(self.nodes),
+            tries=np.zeros(self.nodes),
             tables=tables,
             links=links,
             changes=changes,
             openings=self._openings(run) if law_records["elapsed"].any() else np.zeros(1),
             idle_edges=np.zeros(0),
-        )
+        ).draw_in_order(np.arange(self.nodes))
 
     @property
     def scratch(self) -> Scratch:

@@ -11,7 +11,7 @@ from overhaul.models.kernel.layout import IN_HOUSE, STRETCH, Array
 if TYPE_CHECKING:
     from overhaul.models.cell import Cell
 
-_IGNORED = 0.04  # of the variance of the work: that of the smallest jobs, which are not drawn
+_IGNORED = 0.02  # of the variance of the work: that of the smallest jobs, which are not drawn
 _LARGEST = 12  # jobs that do not count towards that variance, as they may well go out
 _FEWEST_JOBS = 40  # with fewer, a run costs little more than its guess
 _FREAK = 7.0  # SDs over its mean that a job hardly ever takes
@@ -38,7 +38,7 @@ class Outline:
         if not cell.plain or len(cell.jobs) < _FEWEST_JOBS or cell.yard.run["shuffle"][0]:
             return None
         shop, jobs, due = cell.shops[0], cell.yard.jobs, float(cell.dues[0])
-        means, variances = np.array([cell.model.hours[job.id].moments for job in cell.jobs]).T
+        means, variances = cell.moments.T
         growth, longest = 1 + cell.model.growth(cell.jobs[0]), means + _FREAK * np.sqrt(variances)
         variances = jobs["chance"] * (variances + (1 - jobs["chance"]) * means**2)
         arrivals = shop.emergency_rate * max(due, 0.0) + shop.emergencies_now
@@ -58,12 +58,13 @@ class Outline:
         )
 
     def watch(self, choices: Array) -> tuple[Array, Floats, Floats]:
-        """The kernel's `watched`, `starts` and `small_work` for these choices."""
+        """The order in which the kernel draws, and its `shares` and `small_work`."""
         kept = choices[:, : len(self.means)] == IN_HOUSE
         work, ahead = kept * self.means, np.empty(kept.shape)
         ahead[:, self.queue] = np.cumsum(work[:, self.queue], axis=1) - work[:, self.queue]
         # When a job starts, each other worker still has about as long a job in hand.
         starts = np.maximum(ahead / self.hands - self.means, 0.0) * self.growth
-        watched = np.flatnonzero(self.large & (~kept | (starts > self.safe_until)).any(axis=0))
-        starts = np.ascontiguousarray(np.where(kept, starts, -np.inf)[:, watched])
-        return watched, starts, work[:, ~self.large].sum(axis=1)
+        watched = self.large & (~kept | (starts > self.safe_until)).any(axis=0)
+        length = np.maximum(work.sum(axis=1, keepdims=True) * self.growth / self.hands, 1e-9)
+        shares = np.ascontiguousarray(np.where(kept, starts / length, -np.inf)[:, watched])
+        return np.lexsort((~self.large, ~watched)), shares, work[:, ~self.large].sum(axis=1)

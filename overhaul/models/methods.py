@@ -54,11 +54,13 @@ class Identical:
         model, shop = cell.model, cell.shops[0]
         if not cell.plain or model.correlated:
             return None
+        if not all(model.hours[job.id].exponential for job in cell.jobs):
+            return None
         hours = {model.hours[job.id] for job in cell.jobs}
         first, sd = min(hours, key=lambda h: h.mean), shop.emergency_sd
         lam, _, m = paper.emergency_figures(shop)
         if not (
-            all(h.exponential and math.isclose(h.mean, first.mean) for h in hours)
+            all(math.isclose(h.mean, first.mean) for h in hours)
             and all(job.chance == 1 for job in cell.jobs)
             and (sd is None or not (lam or m) or math.isclose(sd, shop.emergency_hours))
         ):
@@ -96,8 +98,7 @@ class Paper:
     """Section 7, for each shop and overhaul as if it were alone."""
 
     def __init__(self, cell: Cell) -> None:
-        self._cell, model = cell, cell.model
-        self._moments = np.array([model.hours[job.id].moments for job in cell.jobs]).reshape(-1, 2)
+        self._cell = cell
         self._columns = cell.yard.jobs["column"][: len(cell.jobs)]
 
     def cdf(self, choices: Array, departures: Array, column: int, times: Floats) -> Floats:
@@ -125,7 +126,7 @@ class Paper:
 
     def _work(self, choice: Array, column: int) -> tuple[float, float]:
         kept = (choice[: len(self._columns)] == IN_HOUSE) & (self._columns == column)
-        mean, variance = self._moments[kept].sum(axis=0)
+        mean, variance = self._cell.moments[kept].sum(axis=0)
         return float(mean), float(variance)
 
 

@@ -4,14 +4,15 @@ T(n, m) is the time that a shop takes for n exponential jobs with m emergencies 
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
-from scipy.linalg import solve_banded
 
 from overhaul.models.fitting import MOST_PHASES, Fit, fit
 from overhaul.models.hours import Floats
 from overhaul.models.package import Shop
+
+_FEW_ROWS = 40
 
 
 def emergency_figures(shop: Shop) -> tuple[float, float, int]:
@@ -31,6 +32,15 @@ def largest(fits: Callable[[int], bool], most: int) -> int:
         middle = (low + high) // 2
         low, high = (middle, high) if fits(middle) else (low, middle)
     return low
+
+
+def _tridiagonal(below: Floats, middle: Floats, above: Floats) -> Callable[[Floats], Floats]:
+    """A solver for this system. SciPy's is slow to import, and only a large shop needs it."""
+    if len(middle) <= _FEW_ROWS:
+        return partial(np.linalg.solve, np.diag(below, -1) + np.diag(middle) + np.diag(above, 1))
+    from scipy.linalg import solve_banded
+
+    return partial(solve_banded, (1, 1), np.array([[0, *above], middle, [*below, 0]]))
 
 
 class Makespan:
@@ -70,12 +80,12 @@ class Makespan:
         done = np.minimum(c - m, n) * self._mu_p
         up = np.where(m < c - 1, self._lam, 0.0)
         down = m * self._mu_e
-        bands = np.array([-np.roll(up, 1), up + down + done, -np.roll(down, -1)])
+        solve = _tridiagonal(-down[1:], up + down + done, -up[:-1])
         last = (m == c - 1)[:, None] * self._lam
         stretch, one = 1 + last * self._busy, previous[-1:]
-        first = solve_banded((1, 1), bands, done[:, None] * previous[:c] + stretch * one)
+        first = solve(done[:, None] * previous[:c] + stretch * one)
         known = done[:, None] * previous[c:-1] + last * self._busy_squared * one
-        second = solve_banded((1, 1), bands, known + 2 * stretch * first)
+        second = solve(known + 2 * stretch * first)
         return np.vstack([first, second, one])
 
     @cached_property

@@ -149,10 +149,11 @@ class Sampler:
         totals = cell.model.package._memo.get(
             (cell.fingerprint, due, seed, size), lambda: np.zeros(size, np.float32)
         )
-        large = np.flatnonzero(outline.large)
-        figures = large, totals, *outline.watch(choices), due, float(outline.hands)
+        order, *watched = outline.watch(choices)
+        figures = int(outline.large.sum()), totals, *watched, due, float(outline.hands)
 
         def work(rows: slice) -> None:
+            cell.scratch.yard.draw_in_order(order)
             self.call(calls.foresee, cell.scratch, seed, numbers[rows], *figures, result[rows])
 
         self._share(calls.foresee, work, len(numbers), _GUESS * cell.events * len(numbers))

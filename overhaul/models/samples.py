@@ -68,11 +68,12 @@ class Sample:
 def sample(sampler: Sampler, cell: Cell, choice: Array, stream: str, runs: int) -> Sample:
     """A stratified sample of a cell that has an outline. No guess, however bad, can bias it."""
     memo, size = cell.model.package._memo, min(runs, BATCH)
-    content = (cell.fingerprint, cell.dues.tobytes(), choice.tobytes(), sampler.seed, stream, size)
+    subject = cell.fingerprint, cell.dues.tobytes(), choice.tobytes(), sampler.seed
+    content = (*subject, stream, size)
     thinner = _Thinner(sampler, cell, choice, stream, size)
 
     def whole() -> Sample:
-        band = memo.get((*content, "band"), thinner.band)
+        band = memo.get((*subject, "band"), _Thinner(sampler, cell, choice, "band", BATCH).band)
         keys = {(*content, "batch", first): first for first in range(0, runs, size)}
         batches = memo.get_all(
             list(keys), lambda new: thinner.batches([keys[k] for k in new], band)
@@ -123,8 +124,8 @@ class _Thinner:
     size: int
 
     def band(self) -> tuple[float, float]:
-        """The guesses that are close calls, found on runs that no sample holds."""
-        numbers = -1 - np.arange(self.size)
+        """The guesses that are close calls, to be found on runs that no sample holds."""
+        numbers = np.arange(self.size)
         guesses = self._guesses(numbers)
         pilot = _closest(guesses)
         return _band(self._lateness(numbers[pilot]) - guesses[pilot])

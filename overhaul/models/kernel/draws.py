@@ -83,11 +83,17 @@ def _normal_tail(source: Bits) -> float:
 
 
 @hot
+def _normal_try(bits: Bits) -> tuple[np.int64, float]:
+    """A layer, and a point on it. One that lies under the layer above is a draw."""
+    layer = np.int64(bits & Bits(255))
+    return layer, float(np.int64(bits) >> 11) * 2.0**-52 * _WIDTH[layer]
+
+
+@hot
 def _normal(source: Bits) -> float:
     while True:
         source = mix(source + STEP)
-        layer = np.int64(source & Bits(255))
-        x = float(np.int64(source) >> 11) * 2.0**-52 * _WIDTH[layer]
+        layer, x = _normal_try(source)
         if abs(x) < _WIDTH[layer + 1]:
             return x
         if layer == 0:
@@ -98,6 +104,16 @@ def _normal(source: Bits) -> float:
 
 
 @hot
+def _squeezed(d: float, t: float, u: float) -> bool:
+    """A closer squeeze than Marsaglia and Tsang's.
+
+    The log of the chance to accept is 3d times the error of the cubic for log(1 + t), and that
+    error is at most t⁴ / (4 min(1, 1 + t)).
+    """
+    return (1 - u) * min(1.0, 1 + t) > 0.75 * d * t**4
+
+
+@hot
 def _gamma_from_one(shape: float, reach: float, source: Bits) -> float:
     """Marsaglia and Tsang's method for shape >= 1; `reach` is 1 / sqrt(9 * shape - 3)."""
     d = shape - 1 / 3
@@ -105,13 +121,23 @@ def _gamma_from_one(shape: float, reach: float, source: Bits) -> float:
         z = _normal(source)
         t, u = reach * z, uniform(source ^ _THIRD)
         v = (1 + t) ** 3
-        # A closer squeeze than theirs: the log of the chance to accept is 3d times the error of
-        # the cubic for log(1 + t), and that error is at most t⁴ / (4 min(1, 1 + t)).
-        if (1 - u) * min(1.0, 1 + t) > 0.75 * d * t**4:
+        if _squeezed(d, t, u):
             return d * v
         if v > 0 and math.log(u) < z * z / 2 + d * (1 - v + math.log(v)):
             return d * v
         source = mix(source ^ _SECOND)
+
+
+@hot
+def gamma_at_once(shape: float, reach: float, source: Bits) -> float:
+    """`_gamma_from_one` if its first try plainly succeeds, as 97 in 100 do. Otherwise, at most 0.
+
+    It has no branch, so the processor can work on several at a time.
+    """
+    layer, z = _normal_try(mix(source + STEP))
+    d, t = shape - 1 / 3, reach * z
+    plain = (abs(z) < _WIDTH[layer + 1]) & _squeezed(d, t, uniform(source ^ _THIRD))
+    return d * (1 + t) ** 3 if plain else 0.0
 
 
 @inner
@@ -133,7 +159,7 @@ def _uncommon(law: Record, tables: Array, source: Bits) -> float:
     return tables[knot] + (place - int(place)) * (tables[knot + 1] - tables[knot])
 
 
-@hot
+@inner
 def draw(law: Record, tables: Array, stream: Bits) -> float:
     source = stream + law.key
     if law.kind == GAMMA and law.shape >= 1:
@@ -143,9 +169,3 @@ def draw(law: Record, tables: Array, stream: Bits) -> float:
     if law.kind == FIXED:
         return law.low
     return law.low + law.scale * _uncommon(law, tables, source)
-
-
-@inner
-def draw_seldom(law: Record, tables: Array, stream: Bits) -> float:
-    """`draw` as a call. Each inlined copy of it makes compiling slower."""
-    return draw(law, tables, stream)

@@ -34,12 +34,14 @@ def _emergency_work(yard: Yard, due: float) -> float:
 
 
 @inner
-def _draw_work(yard: Yard, jobs: Array) -> float:
-    work = 0.0
-    for index in jobs:
-        draw_hours(yard, index)
-        work += yard.jobs[index].hours
-    return work
+def _guess(yard: Yard, shares: Array, work: float, due: float, hands: float) -> float:
+    """The finish, if `work` is that of the emergencies and of all jobs, before any goes out."""
+    for k in range(len(shares)):
+        work -= 0.0 if shares[k] > -math.inf else yard.jobs[yard.drawn[k]].hours
+    finish = shared = max(due + (work - yard.shops[0].usual_workers * due) / hands, 1e-9)
+    for k in range(len(shares)):
+        finish = max(finish, shares[k] * shared + STRETCH * yard.jobs[yard.drawn[k]].hours)
+    return finish
 
 
 @entry
@@ -47,39 +49,33 @@ def foresee(
     yard: Yard,
     seed: Bits,
     numbers: Array,
-    large: Array,
+    large: int,
     totals: Array,
-    watched: Array,
-    starts: Array,
+    shares: Array,
     small_work: Array,
     due: float,
     hands: float,
     lateness: Array,
 ) -> None:
-    """Fill lateness[run, choice]. Only the `large` jobs are drawn.
+    """Fill lateness[run, choice]. Only the first `large` jobs of `yard.drawn` are drawn.
 
     `totals[number]` keeps a run's hours of emergencies and large jobs for later calls, which then
-    draw only the `watched`: the jobs that go out, or that could be late by themselves.
-    `starts[choice, k]` is about when the kth of those starts, or minus infinity if it goes out.
-    `small_work[choice]` is the mean of the other jobs, and `hands` the workers that emergencies
-    leave on average.
+    draw only the first of them, one for each column of `shares`: the jobs that go out, or that
+    could be late by themselves. `shares[choice, k]` is about the share of the shop's time that
+    passes before the kth starts, or minus infinity if it goes out. `small_work[choice]` is the mean
+    of the other jobs, and `hands` the workers that emergencies leave on average.
     """
     for row in range(len(numbers)):
         number = numbers[row]
         open_run(yard, seed, number)
-        remembered = 0 <= number < len(totals)
+        remembered = number < len(totals)
         if remembered and totals[number]:
             total = totals[number]
-            _draw_work(yard, watched)
+            draw_hours(yard, shares.shape[1])
         else:
-            total = np.float32(_emergency_work(yard, due) + _draw_work(yard, large))
+            total = np.float32(_emergency_work(yard, due) + draw_hours(yard, large))
             if remembered:
                 totals[number] = total
-        excess = total - yard.shops[0].usual_workers * due
-        for which in range(len(starts)):
-            work, last = small_work[which] * yard.growth[yard.jobs[0].overhaul], 0.0
-            for k in range(len(watched)):
-                hours, start = yard.jobs[watched[k]].hours, starts[which, k]
-                work -= 0.0 if start > -math.inf else hours
-                last = max(last, start + STRETCH * hours)
-            lateness[row, which] = max((work + excess) / hands, last - due)
+        for which in range(len(shares)):
+            work = total + small_work[which] * yard.growth[yard.jobs[0].overhaul]
+            lateness[row, which] = _guess(yard, shares[which], work, due, hands) - due

@@ -121,7 +121,11 @@ RUN = _record(
 
 
 class Yard(NamedTuple):
-    """A model and the scratch space for one run at a time. Each thread needs its own."""
+    """A model and the scratch space for one run at a time. Each thread needs its own.
+
+    `drawn` lists the jobs in any order. `keys`, `shapes` and `reaches` repeat their laws in that
+    order, so that several can be drawn at a time; the shape is 0 where that cannot be done.
+    """
 
     run: Array
     jobs: Array
@@ -140,11 +144,23 @@ class Yard(NamedTuple):
     finish: Array
     idle: Array
     laws: Array
+    drawn: Array
+    keys: Array
+    shapes: Array
+    reaches: Array
+    tries: Array
     tables: Array
     links: Array
     changes: Array
     openings: Array
     idle_edges: Array
+
+    def draw_in_order(self, order: Array) -> "Yard":
+        """Rearrange `drawn`, which changes no job's hours."""
+        laws = self.laws[order]
+        self.drawn[:], self.keys[:], self.reaches[:] = order, laws["key"], laws["reach"]
+        self.shapes[:] = laws["shape"] * ((laws["kind"] == GAMMA) & (laws["shape"] >= 1))
+        return self
 
     def copy(self) -> "Yard":
         """In one block with a margin, so that no cache line is shared with another thread's."""

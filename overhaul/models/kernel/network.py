@@ -2,7 +2,7 @@
 
 from overhaul.models.kernel.alarms import set_timer, take_timer
 from overhaul.models.kernel.compiling import hot, inner
-from overhaul.models.kernel.draws import draw_seldom
+from overhaul.models.kernel.draws import draw
 from overhaul.models.kernel.layout import (
     AWAY,
     BLOCKED,
@@ -61,7 +61,7 @@ def release(yard: Yard, index: int) -> None:
     job.start = back = run.now
     if job.quote != IN_HOUSE:
         law = yard.laws[job.first_quote + job.quote]
-        lead = draw_seldom(law, yard.tables, run.stream)
+        lead = draw(law, yard.tables, run.stream)
         job.start = max(run.now, job.leave)
         back = _after_calendar_time(yard, job.start, lead) if law.elapsed else job.start + lead
     set_timer(yard, back, index)

@@ -4,7 +4,7 @@ import math
 
 from overhaul.models.kernel.alarms import clear_alarms, next_alarm
 from overhaul.models.kernel.compiling import entry, hot, inner
-from overhaul.models.kernel.draws import STEP, Bits, draw, draw_seldom, mix, uniform
+from overhaul.models.kernel.draws import STEP, Bits, draw, gamma_at_once, mix, uniform
 from overhaul.models.kernel.layout import (
     BLOCKED,
     CREW,
@@ -47,24 +47,29 @@ def open_run(yard: Yard, seed: Bits, number: int) -> None:
     run = yard.run[0]
     run.stream = stream = mix(seed + Bits(number) * STEP)
     for overhaul in range(run.overhauls):
-        yard.growth[overhaul] = draw_seldom(
-            yard.laws[run.first_growth + overhaul], yard.tables, stream
-        )
+        yard.growth[overhaul] = draw(yard.laws[run.first_growth + overhaul], yard.tables, stream)
 
 
-@hot
-def draw_hours(yard: Yard, index: int) -> None:
-    job, stream = yard.jobs[index], yard.run[0].stream
-    job.hours = draw(yard.laws[index], yard.tables, stream) * yard.growth[job.overhaul]
-    if job.chance < 1 and uniform(stream + (job.key ^ _NEEDED)) >= job.chance:
-        job.hours = 0.0
+@inner
+def draw_hours(yard: Yard, count: int) -> float:
+    """Draw the first jobs of `drawn`, and give the sum of their hours."""
+    stream, total = yard.run[0].stream, 0.0
+    for k in range(count):
+        yard.tries[k] = gamma_at_once(yard.shapes[k], yard.reaches[k], stream + yard.keys[k])
+    for k in range(count):
+        job, law = yard.jobs[yard.drawn[k]], yard.laws[yard.drawn[k]]
+        hours = law.scale * yard.tries[k] if yard.tries[k] > 0 else draw(law, yard.tables, stream)
+        job.hours = hours * yard.growth[job.overhaul]
+        if job.chance < 1 and uniform(stream + (job.key ^ _NEEDED)) >= job.chance:
+            job.hours = 0.0
+        total += job.hours
+    return total
 
 
 @inner
 def _draw_run(yard: Yard, seed: Bits, number: int) -> None:
     open_run(yard, seed, number)
-    for index in range(len(yard.jobs)):
-        draw_hours(yard, index)
+    draw_hours(yard, len(yard.jobs))
     if yard.run[0].shuffle:
         _shuffle(yard)
 

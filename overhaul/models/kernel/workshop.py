@@ -7,7 +7,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from overhaul.models.kernel.alarms import NEVER, set_alarm
 from overhaul.models.kernel.compiling import hot, inner
-from overhaul.models.kernel.draws import STEP, Bits, draw_seldom, exponential, mix
+from overhaul.models.kernel.draws import STEP, Bits, draw, exponential, mix
 from overhaul.models.kernel.layout import (
     ARRIVAL,
     CREW,
@@ -83,7 +83,7 @@ def emergency_hours(yard: Yard, shop: Record, source: Bits) -> float:
     law = yard.laws[shop.law]
     if law.kind == EXPONENTIAL:
         return law.scale * exponential(source + law.key)
-    return draw_seldom(law, yard.tables, source)
+    return draw(law, yard.tables, source)
 
 
 @hot
