@@ -50,9 +50,9 @@ def detail(model: Model, sampler: Sampler, selection: Selection, held: set[str])
     weeks, edges = _periods(model)
     summaries = {cell: _summary(cell, sampler, selection, edges) for cell in model.cells}
     last = np.max([summary.lateness for summary in summaries.values()], axis=0)
-    result = Detail()
+    result, bad = Detail(), _worst_runs(last)
     for cell, summary in summaries.items():
-        result.work += _work(cell, summary, last, selection, held)
+        result.work += _work(cell, _figures(cell, summary, last, bad), selection, held)
         spare = np.pad(np.cumsum(summary.idle, axis=1), ((0, 0), (1, 0)))
         for shop, so_far in zip(cell.shops, spare, strict=True):
             weekly = np.diff(np.interp(np.append(weeks, edges[-1]), edges, so_far))
@@ -112,40 +112,29 @@ def _summary(cell: Cell, sampler: Sampler, selection: Selection, edges: Floats) 
     return cell.model.package._memo.get((*content, cell.dues.tobytes(), sampler.seed), compute)
 
 
-def _work(
-    cell: Cell, summary: _Summary, last: Array, selection: Selection, held: set[str]
-) -> list[Work]:
-    model, overhaul_of = cell.model, cell.yard.jobs["overhaul"]
-    runs, jobs = summary.paths
+def _figures(cell: Cell, summary: _Summary, last: Array, bad: Array) -> Floats:
+    """For each job, the fields of `Work` from `start` on. `bad` marks the worst of all runs."""
+    overhaul_of, (runs, jobs) = cell.yard.jobs["overhaul"], summary.paths
     on_path, late = (x[runs, overhaul_of[jobs]] for x in (summary.lateness >= last, last > INSTANT))
     always = np.bincount(jobs[on_path], minlength=cell.nodes) / len(last)
     lates = np.count_nonzero(last > INSTANT, axis=0)[overhaul_of]
     when_late = np.bincount(jobs[on_path & late], minlength=cell.nodes) / np.maximum(lates, 1)
-    bad = _worst_runs(last)
     share_of_bad = ((summary.lateness >= last) & bad).sum(axis=0) / bad.sum(axis=0)
     overrun = np.maximum(summary.overrun, 0) * share_of_bad[overhaul_of]
-    order = sorted(cell.queue(held)[0], key=lambda i: cell.jobs[i].status != "in progress")
+    return np.array([summary.start, summary.end, always, when_late, overrun]).T
+
+
+def _work(cell: Cell, figures: Floats, selection: Selection, held: set[str]) -> list[Work]:
     queues: dict[str, list[Work]] = {shop.name: [] for shop in cell.shops}
-    figures = np.array([summary.start, summary.end, always, when_late, overrun]).T.tolist()
-    for i in order:
-        job = cell.jobs[i]
-        if job.status == "ordered" or (job.id in selection.quotes and job.id not in held):
-            continue
-        start, finish, on_last_path, on_late_path, over = figures[i]
+    rows, jobs = figures.tolist(), cell.jobs
+    order = cell.yard.queue[: len(jobs)].tolist()
+    for i in sorted(order, key=lambda i: (jobs[i].status != "in progress", jobs[i].id in held)):
+        job, (start, finish, on_last_path, when_late, overrun) = jobs[i], rows[i]
         if job.id in held:
-            start, finish, over = math.inf, math.inf, 0.0
-        queues[job.shop].append(
-            Work(
-                job=job.id,
-                shop=job.shop,
-                overhaul=job.overhaul,
-                position=len(queues[job.shop]) + 1,
-                hours=model.expected_hours(job),
-                start=start,
-                finish=finish,
-                on_last_path=on_last_path,
-                when_late=on_late_path,
-                overrun=over,
-            )
-        )
+            start, finish, overrun = math.inf, math.inf, 0.0
+        elif job.status == "ordered" or job.id in selection.quotes:
+            continue
+        queue, hours = queues[job.shop], cell.model.expected_hours(job)
+        place = job.id, job.shop, job.overhaul, len(queue) + 1
+        queue.append(Work(*place, hours, start, finish, on_last_path, when_late, overrun))
     return [work for queue in queues.values() for work in queue]

@@ -14,7 +14,7 @@ from overhaul.models.hours import Floats
 from overhaul.models.methods import formula
 from overhaul.models.model import Model
 from overhaul.models.package import Package
-from overhaul.models.parts import Away, Calculated, Part, Sampled, worst
+from overhaul.models.parts import Away, Calculated, Part, Sampled, returns, worst
 from overhaul.models.sampler import BATCH, Sampler
 from overhaul.models.samples import Sample, sample, worth_thinning
 from overhaul.models.selection import Selection
@@ -23,6 +23,8 @@ ERROR = 0.0013
 """The standard error of a stated chance, which puts it within 0.005 of the truth."""
 
 _MOST_DILUTED = 4.0
+_TIMES = np.append(0, np.geomspace(1e-2, 1e7, 64))
+_STEPS = np.linspace(1, 0, 56)
 
 
 def wilson(share: Floats, runs: Floats, z: float) -> Floats:
@@ -34,14 +36,15 @@ def wilson(share: Floats, runs: Floats, z: float) -> Floats:
 def percentiles(cdf: Callable[[Floats], Floats], shares: Sequence[float]) -> Floats:
     """The earliest times at which a chance reaches these shares; infinite if it never does."""
     rows, wanted = np.arange(len(shares)), np.array(shares)[:, None]
-    grid = np.tile(np.append(0, np.geomspace(1e-2, 1e7, 64)), (len(shares), 1))
-    ever = cdf(grid[0, -1:]) >= wanted[:, 0]
-    for _ in range(6):
-        reached = cdf(grid.ravel()).reshape(grid.shape) >= wanted
+    grid, reached = np.tile(_TIMES, (len(shares), 1)), cdf(_TIMES) >= wanted
+    ever = reached[:, -1].copy()
+    for closer in (True, True, True, True, False):
         reached[:, -1] = True
         first = reached.argmax(axis=1)
         low, high = grid[rows, np.maximum(first - 1, 0)], grid[rows, first]
-        grid = np.linspace(low, high, 25, axis=1)
+        if closer:
+            grid = high[:, None] - (high - low)[:, None] * _STEPS
+            reached = cdf(grid.ravel()).reshape(grid.shape) >= wanted
     return np.where(ever, high.round(3), np.inf)
 
 
@@ -57,28 +60,33 @@ class Forecast:
         self._known = math.prod((part.chances for part in others), start=ones)
         self.chances: Floats = self._sampled * self._known
 
-    def variance(self, part: Sampled) -> Floats:
-        """What one part adds to the variance of `chances`."""
-        return np.asarray(sum(self._variances(part)))
+    @cached_property
+    def variances(self) -> Floats:
+        """What adds to the variance of `chances`, as [source, sampled part, overhaul].
+
+        The sources are the runs, the wrong guesses seen among those that stand for others, and the
+        wrong guesses not seen. The last falls with the square of the runs.
+        """
+        found = np.zeros((3, len(self.sampled), len(self.chances)))
+        for k, part in enumerate(self.sampled):
+            runs, heaviest = part.sample.runs, part.sample.heaviest
+            share = (part.chances * runs + 0.5) / (runs + 0.5)
+            # Half a run, over all parts, is taken to have been guessed wrong and left out.
+            unseen = 0.5 * heaviest * (heaviest - 1) / len(self.sampled)
+            scale = (self.chances / share / runs) ** 2
+            counts = runs * share * (1 - share), part.sample.thinning, unseen
+            found[:, k] = [scale * count for count in counts]
+        return found
 
     @cached_property
     def error(self) -> Floats:
-        return np.sqrt(sum(map(self.variance, self.sampled), start=np.zeros(len(self.chances))))
+        return np.sqrt(self.variances.sum(axis=(0, 1)))
 
     @property
     def dilution(self) -> float:
         """How many runs are worth one, given that not all were lived through."""
-        plain = sum(self._variances(part)[0].max() for part in self.sampled)
+        plain = self.variances[0].max(axis=1).sum()
         return float(np.clip(self.error.max() ** 2 / max(plain, 1e-300), 1.0, _MOST_DILUTED))
-
-    def _variances(self, part: Sampled) -> tuple[Floats, Floats]:
-        """That of its runs, and that of leaving some of them out."""
-        runs, heaviest = part.sample.runs, part.sample.heaviest
-        share = (part.chances * runs + 0.5) / (runs + 0.5)
-        # Half a run, over all parts, is taken to have been guessed wrong and left out.
-        thinning = part.sample.thinning + 0.5 * heaviest * (heaviest - 1) / len(self.sampled)
-        scale = (self.chances / share) ** 2 / runs
-        return scale * share * (1 - share), scale * thinning / runs
 
     def bound(self, z: float) -> Floats:
         """The chances `z` standard errors up, or down; sound also when no run was late."""
@@ -96,11 +104,7 @@ class Forecast:
     @cached_property
     def _parts_of(self) -> dict[tuple[str | None, int], list[Part]]:
         found: dict[tuple[str | None, int], list[Part]] = defaultdict(list)
-        # Of the jobs whose return is certain, only the last to be back matters.
-        certain = [p for p in self.parts if isinstance(p, Away) and p.trip.lead.fixed]
-        last = {part.columns[0]: part for part in sorted(certain, key=lambda part: part.back)}
-        idle = set(map(id, certain)) - set(map(id, last.values()))
-        for part in (part for part in self.parts if id(part) not in idle):
+        for part in self.parts:
             for column in {*part.columns, *((None, o) for _, o in part.columns)}:
                 found[column].append(part)
         return found
@@ -144,8 +148,7 @@ class Forecaster:
             if found is not None
         ]
         if self._away is None or self._away[0] is not selection:
-            trips = self.model.trips(selection, every=self.asked == "paper")
-            self._away = selection, [Away(self.model, job.id, trip) for job, trip in trips]
+            self._away = selection, returns(self.model, selection, every=self.asked == "paper")
         return Forecast(self.model, sampled, [*others, *self._away[1]])
 
     def estimate(self, selection: Selection, stream: str, error: float = ERROR) -> Forecast:
@@ -155,15 +158,7 @@ class Forecaster:
             forecast = self.sample(selection, stream, runs.tolist())
             if forecast.error.max() <= error:
                 return forecast
-            unsure = int(forecast.error.argmax())
-            spread = np.sqrt([forecast.variance(part)[unsure] for part in forecast.sampled] * runs)
-            # Neyman's allocation, but only a shop that stands out gets more than the others. A shop
-            # that got few runs because its first ones were lucky would stay lucky.
-            shares = np.maximum(spread, 1e-12)
-            usual = shares <= 1.8 * shares.mean()
-            shares[usual] = max(shares[usual].mean(), 0.8 * shares.mean())
-            wanted = shares * (spread**2 / shares).sum() / (0.985 * error) ** 2
-            wanted = np.minimum(wanted, 8 * runs)
+            wanted = np.minimum(_runs_wanted(forecast, runs, 0.985 * error), 8 * runs)
             more = np.maximum(runs, BATCH * np.ceil(wanted / BATCH).astype(int))
             runs = more if (more > runs).any() else runs + BATCH
 
@@ -175,6 +170,20 @@ class Forecaster:
             for c in block
         ]
         return Sample(runs, np.hstack(columns))
+
+
+def _runs_wanted(forecast: Forecast, runs: Floats, error: float) -> Floats:
+    """For each block, to bring down the standard error of a forecast on these runs."""
+    plain, seen, unseen = forecast.variances[..., forecast.error.argmax()]
+    spread = np.sqrt((plain + seen) * runs)
+    # Neyman's allocation, but only a shop that stands out gets more than the others. A shop that
+    # got few runs because its first ones were lucky would stay lucky.
+    shares = np.maximum(spread, 1e-12)
+    usual = shares <= 1.8 * shares.mean()
+    shares[usual] = max(shares[usual].mean(), 0.8 * shares.mean())
+    # With n * shares runs, the variance is a / n + b / n².
+    a, b = (spread**2 / shares).sum(), (unseen * (runs / shares) ** 2).sum()
+    return np.asarray(shares * (a + math.sqrt(a**2 + 4 * b * error**2)) / (2 * error**2))
 
 
 def finish_times(package: Package, runs: int, seed: int = 0, threads: int | None = None) -> Floats:

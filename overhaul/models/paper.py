@@ -79,7 +79,7 @@ class Makespan:
         c, m = self._c, np.arange(self._c)
         done = np.minimum(c - m, n) * self._mu_p
         up = np.where(m < c - 1, self._lam, 0.0)
-        down = m * self._mu_e
+        down = np.asarray(m * self._mu_e, float)
         solve = _tridiagonal(-down[1:], up + down + done, -up[:-1])
         last = (m == c - 1)[:, None] * self._lam
         stretch, one = 1 + last * self._busy, previous[-1:]

@@ -12,6 +12,7 @@ from overhaul.models.kernel.layout import Array
 from overhaul.models.methods import Formula
 from overhaul.models.model import Model
 from overhaul.models.samples import Sample
+from overhaul.models.selection import Selection
 
 
 class Part(Protocol):
@@ -114,10 +115,18 @@ class Away:
         return np.interp(times, *self._table, left=0.0)
 
     @cached_property
-    def back(self) -> float:
-        """When it is back, if its trip takes the usual time."""
-        return self.trip.back_after(self.trip.lead.moments[0], self.model.package.clock)
-
-    @cached_property
     def _table(self) -> tuple[Floats, Floats]:
         return self.trip.table(self.model.package.clock)
+
+
+def returns(model: Model, selection: Selection, every: bool) -> list[Away]:
+    """The parts for `Model.trips`. Of the jobs sure to be back in time, only the last matters."""
+    clock, unsure = model.package.clock, []
+    last: dict[str, tuple[float, str, Trip]] = {}
+    for job, trip in model.trips(selection, every):
+        if not trip.lead.fixed or trip.back_by(model.due(job), clock) < 1:
+            unsure.append(Away(model, job.id, trip))
+            continue
+        sure = trip.back_after(max(trip.lead.mean - trip.lead.spent, 0.0), clock), job.id, trip
+        last[job.overhaul] = max(sure, last.get(job.overhaul, sure))
+    return [*unsure, *(Away(model, name, trip) for _, name, trip in last.values())]

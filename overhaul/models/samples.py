@@ -14,8 +14,10 @@ from overhaul.models.hours import Floats
 from overhaul.models.kernel.layout import Array
 from overhaul.models.sampler import BATCH, Sampler
 
-ONE_IN = 32
-"""Of the runs that are no close call, one in this many is lived through and stands for them all."""
+# Runs are sorted by their guess, from plainly on time to plainly late. Of each sort, one in so many
+# is lived through and stands for them all. The sorts end at these multiples of the band's ends.
+_ONE_IN = (32, 4, 1, 4, 32)
+_OUTER, _INNER = 1.5, 0.6
 
 _PILOT = 96  # the closest calls, which show how far off a guess can be
 _WORTH_GUESSING = 4 * _PILOT  # runs
@@ -59,7 +61,7 @@ class Sample:
                 counts = np.append(0.0, np.cumsum(self.weights[order]))
                 self._sorted[tuple(columns)] = late[order], counts / counts[-1]
         late, shares = self._sorted[tuple(columns)]
-        return shares[np.searchsorted(late, (margins + INSTANT).astype(np.float32), "right")]
+        return shares[late.searchsorted((margins + INSTANT).astype(np.float32), "right")]
 
     def _worst(self, columns: list[int]) -> Array:
         return np.asarray(self.lateness[:, columns].max(axis=1, initial=-np.inf))
@@ -131,22 +133,20 @@ class _Thinner:
         return _band(self._lateness(numbers[pilot]) - guesses[pilot])
 
     def batches(self, firsts: list[int], band: tuple[float, float]) -> list[Floats]:
-        """For each batch, as rows: lateness, weight, and -1 or 1 if guessed on time or late."""
+        """For each batch, as rows: lateness, weight, and the side guessed (negative is on time)."""
         numbers = np.add.outer(firsts, np.arange(self.size))
         guesses = self._guesses(numbers.ravel()).reshape(numbers.shape)
-        sides = (guesses >= band[1]).astype(np.int8) - (guesses <= band[0])
+        low, high = band
+        edges = _OUTER * low, _INNER * low, _INNER * high, _OUTER * high
+        sorts = sum((guesses > edge for edge in edges), start=np.zeros(numbers.shape, np.int8))
         picked, batches = [], []
-        for own, side in zip(numbers, sides, strict=True):
-            early, close, late = (np.flatnonzero(side == s) for s in (-1, 0, 1))
-            strata = [
-                (early[::ONE_IN], len(early)),
-                (close, len(close)),
-                (late[::ONE_IN], len(late)),
-            ]
-            rows = np.concatenate([some for some, _ in strata])
-            weights = [np.full(len(some), count / max(len(some), 1)) for some, count in strata]
+        for own, sort in zip(numbers, sorts, strict=True):
+            strata = [np.flatnonzero(sort == k) for k in range(len(_ONE_IN))]
+            taken = [stratum[::one_in] for stratum, one_in in zip(strata, _ONE_IN, strict=True)]
+            rows, counts = np.concatenate(taken), list(map(len, taken))
+            weights = np.repeat(np.divide(list(map(len, strata)), np.maximum(counts, 1)), counts)
             picked.append(own[rows])
-            batches.append(np.array([np.empty(len(rows)), np.concatenate(weights), side[rows]]))
+            batches.append(np.array([np.empty(len(rows)), weights, sort[rows] - len(strata) // 2]))
         ends = np.cumsum([len(own) for own in picked])
         lateness = np.split(self._lateness(np.concatenate(picked)), ends[:-1])
         for batch, late in zip(batches, lateness, strict=True):

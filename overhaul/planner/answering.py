@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -23,6 +22,7 @@ from overhaul.planner.market import Market
 from overhaul.planner.timing import time_uncertain
 
 _POINTS = 61
+_SHARES = (0.5, 0.8, 0.95)
 _ERROR_BEFORE = 0.0016
 _NOTHING = Selection()
 
@@ -100,10 +100,6 @@ def _orders(
     return tuple(sorted(orders, key=lambda order: (order.order_by, -order.cost, order.job)))
 
 
-def _finish(cdf: Callable[[Floats], Floats]) -> Finish:
-    return Finish(*percentiles(cdf, (0.5, 0.8, 0.95)).tolist())
-
-
 def _outlook(
     index: int,
     forecasts: tuple[Forecast, Forecast, Forecast],
@@ -121,7 +117,8 @@ def _outlook(
         late = np.maximum(after.cdf(index, times), chance)
         return np.where(times < overhaul.due, early, np.where(times > overhaul.due, late, chance))
 
-    ends = np.concatenate([percentiles(cdf, (0.002, 0.5, 0.995)) for cdf in (standing, planned)])
+    ends = np.array([percentiles(cdf, (*_SHARES, 0.002, 0.995)) for cdf in (standing, planned)])
+    finish_before, finish = (Finish(*row[: len(_SHARES)]) for row in ends.tolist())
     ends = np.append(ends[np.isfinite(ends)], max(overhaul.due, 0.0))
     pad = max(np.ptp(ends), 0.2 * ends.max(), 1.0) * 0.05
     times = np.union1d(np.linspace(max(ends.min() - pad, 0), ends.max() + pad, _POINTS), ends[-1])
@@ -134,8 +131,8 @@ def _outlook(
         probability_before=float(before.chances[index]),
         paper_probability=float(paper.chances[index]),
         paper_ignores=ignored,
-        finish=_finish(planned),
-        finish_before=_finish(standing),
+        finish=finish,
+        finish_before=finish_before,
         curve=Curve(*(tuple(x.tolist()) for x in (times, standing(times), planned(times)))),
     )
 
@@ -168,7 +165,7 @@ def _shops(
                     overhaul=overhaul.name,
                     probability=float(after.cdf(o, due, shop)[0]),
                     probability_before=float(before.cdf(o, due, shop)[0]),
-                    finish=_finish(partial(after.cdf, o, shop=shop)),
+                    finish=Finish(*percentiles(partial(after.cdf, o, shop=shop), _SHARES).tolist()),
                     hours_kept=kept[shop, o],
                     hours_out=out[shop, o],
                     load=_load(forecaster, shop, overhaul.due, staying, selection),

@@ -9,6 +9,7 @@ import numpy as np
 from overhaul.models.forecast import Forecast, Forecaster
 from overhaul.models.hours import Floats
 from overhaul.models.results import Scenario
+from overhaul.models.sampler import BATCH
 from overhaul.models.selection import Selection
 from overhaul.planner.market import Market, Offer
 
@@ -58,7 +59,7 @@ class Rule:
             low, high = forecast.bound(-2.5), forecast.bound(2.5)
             if (high < self.targets).any() or (low >= self.targets).all() or runs >= most:
                 return forecast
-            runs = min(6 * runs, most)
+            runs = min(6 * runs, most if runs >= BATCH else min(most, BATCH))
 
 
 def rules_of_thumb(forecaster: Forecaster, market: Market, targets: Floats) -> list[Rule]:

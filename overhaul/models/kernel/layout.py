@@ -112,6 +112,7 @@ RUN = _record(
     timer_alarm="i8",
     timers="i8",
     unsettled="i8",
+    period="i8",
     first_growth="i8",
     overhauls="i8",
     shuffle="?",

@@ -78,7 +78,7 @@ def _draw_run(yard: Yard, seed: Bits, number: int) -> None:
 def _begin(yard: Yard, choice: Array) -> None:
     """Go to time zero of the run last drawn, with these jobs out and these hands hired."""
     run = yard.run[0]
-    run.now, run.unfinished, run.unsettled = 0.0, len(yard.jobs), 0
+    run.now, run.unfinished, run.unsettled, run.period = 0.0, len(yard.jobs), 0, 0
     for item in range(len(choice)):
         yard.choice[item] = choice[item]
     for column in range(len(yard.finish)):

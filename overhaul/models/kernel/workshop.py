@@ -213,9 +213,13 @@ def handle_event(yard: Yard, shop: Record, alarm: int, alone: bool) -> bool:
 @inner
 def count_idle(yard: Yard, now: float) -> None:
     """Add the spare worker-hours since the last event to the periods that they fall in."""
-    edges, since = yard.idle_edges, yard.run[0].now
-    for index in range(len(yard.shops)):
-        spare = yard.shops[index].workers - yard.shops[index].busy
-        for period in range(len(edges) - 1 if spare else 0):
-            hours = min(now, edges[period + 1]) - max(since, edges[period])
-            yard.idle[index * (len(edges) - 1) + period] += max(hours, 0.0) * spare
+    run, edges = yard.run[0], yard.idle_edges
+    periods, since = len(edges) - 1, run.now
+    while run.period < periods and edges[run.period] < now:
+        hours = min(now, edges[run.period + 1]) - max(since, edges[run.period])
+        for index in range(len(yard.shops)):
+            spare = yard.shops[index].workers - yard.shops[index].busy
+            yard.idle[index * periods + run.period] += max(hours, 0.0) * spare
+        if now < edges[run.period + 1]:
+            return
+        run.period += 1

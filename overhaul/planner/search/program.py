@@ -2,37 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pulp
 
-from overhaul.models.hours import Floats
-from overhaul.models.kernel.layout import IN_HOUSE, Array
+from overhaul.models.kernel.layout import IN_HOUSE
 from overhaul.planner.market import Market, Offer
 from overhaul.planner.search.goal import Goal
-from overhaul.planner.search.pool import Pool
+from overhaul.planner.search.menus import Answer, Menu
 
 Terms = list[tuple[Any, float]]
-
-
-@dataclass(frozen=True)
-class Menu:
-    """The rows of a pool that may be picked, and the risks to assume for them."""
-
-    pool: Pool
-    rows: Array
-    risks: Floats
-
-
-@dataclass(frozen=True)
-class Answer:
-    """A row of each menu's pool, and the offers taken for the jobs left to the program."""
-
-    rows: list[int]
-    offers: dict[str, Offer]
-    optimal: bool
 
 
 class Program:

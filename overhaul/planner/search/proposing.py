@@ -13,8 +13,8 @@ from overhaul.planner.market import Market, Offer
 from overhaul.planner.search import fronts
 from overhaul.planner.search.fronts import Front
 from overhaul.planner.search.goal import Goal
+from overhaul.planner.search.menus import Answer, Menu
 from overhaul.planner.search.pool import Pool
-from overhaul.planner.search.program import Answer, Menu, Program
 
 _LONGEST_MENU = 1500
 _ENOUGH = 2e-4  # no money is spent on a risk below this
@@ -57,7 +57,7 @@ class Proposer:
                 continue
             answer = None
             if self._sourcing or not quick:
-                answer = self._solve(Program(self.market, menus, goal, safest))
+                answer = self._obvious(menus, safest) or self._solve(menus, goal, safest)
             # Adding up fronts also stands in for a solver that gave no sound answer.
             proposal = self._proposal(answer or _by_fronts(menus, goal, safest), goal, z)
             affordable = goal.budget is None or proposal.cost <= goal.budget + 1e-6
@@ -70,13 +70,27 @@ class Proposer:
         """For each pool a new row from the loose program, and whether that was optimal."""
         for safest in (False, True) if goal.budget is None else (True,):
             menus = [self._levels(pool, z) for pool in self.pools]
-            answer = self._solve(Program(self.market, menus, goal, safest, loose=True))
+            answer = self._solve(menus, goal, safest, loose=True)
             if answer is not None:
                 pairs = zip(self.pools, answer.rows, strict=True)
                 return [pool.add(_chosen(pool, row, answer)) for pool, row in pairs], answer.optimal
         return [np.zeros(0, int)] * len(self.pools), False
 
-    def _solve(self, program: Program) -> Answer | None:
+    def _obvious(self, menus: Sequence[Menu], safest: bool) -> Answer | None:
+        """The one cheapest row of the only menu, if nothing else is to be chosen."""
+        if safest or self._sourcing or self._solver is not None or len(menus) > 1:
+            return None
+        rows = menus[0].rows
+        costs = menus[0].pool.costs[rows]
+        cheapest = rows[np.isclose(costs, costs.min(), rtol=1e-9)]
+        return Answer(cheapest.tolist(), {}, optimal=True) if len(cheapest) == 1 else None
+
+    def _solve(
+        self, menus: Sequence[Menu], goal: Goal, safest: bool, loose: bool = False
+    ) -> Answer | None:
+        from overhaul.planner.search.program import Program  # PuLP is slow to import
+
+        program = Program(self.market, menus, goal, safest, loose)
         rough = len(self.pools) >= _MANY_CELLS and any(p.formula is None for p in self.pools)
         return program.solve(self._solver, 1e-3 if rough else 0.0, self._seconds())
 
