@@ -21,6 +21,7 @@ _PROBING = 2e6  # events for those
 _FEEBLE, _REST = 0.25, 2  # a group that helps less than this share of the best sits out some steps
 _TELLING = 0.15  # of the longest delay to a chain
 _MOST_STEPS = 200
+_TRIFLE = 0.005  # of the cost of the basket
 
 
 @dataclass(frozen=True)
@@ -98,10 +99,10 @@ class Ascent:
             extra = buy.cost - paid + buy.risk * (price_of_risk + 20 * buy.cost)
             return min(gains[buy], max(1.3 * needed, 0.3 * before)) / max(extra, 1e-9)
 
-        trial, buys, promised = dict(basket), list[Buy](), 0.0
+        trial, buys, promised, bar = dict(basket), list[Buy](), 0.0, 0.0
         items, shed = self._counter.items, defaultdict[str, float](float)
         for buy in sorted(gains, key=worth, reverse=True):
-            if promised >= 0.7 * needed or (buys and worth(buy) < 0.5 * worth(buys[0])):
+            if promised >= 0.7 * needed or worth(buy) < bar:
                 break
             shop = items.jobs[buy.item].shop if buy.offer else ""
             if buy.offer and shed[shop] > self._counter.lump(buy.item):
@@ -110,6 +111,9 @@ class Ascent:
                 trial[buy.item], promised = buy, promised + gains[buy]
                 shed[shop] += items.hours[buy.item]
                 buys.append(buy)
+                # A bargain that costs next to nothing does not set the standard for the step.
+                if not bar and sum(one.cost for one in buys) >= _TRIFLE * cost_of(basket):
+                    bar = 0.5 * worth(buy)
         if not buys:
             self._beyond_help |= look.pulling
         # A linked job can do harm by going out, so simulation has to bear those buys out.

@@ -69,6 +69,10 @@ class Counter:
         self.buys += [Buy(i, None, items.costs[i, 0]) for i in hires]
         self.overhaul_of = np.array([overhaul for _, overhaul in self.cell.columns])
         self.awaited = [job.id in self.cell.model.awaited for job in items.jobs]
+        self._last: tuple[Array, Array] = (
+            self.cell.yard.choice,
+            np.zeros((0, len(self.cell.columns)), np.float32),
+        )
         self.groups: dict[Group, list[int]] = {}
         for item, job in enumerate(items.jobs):
             self.groups.setdefault((job.shop, job.overhaul), []).append(item)
@@ -150,8 +154,25 @@ class Counter:
         """[run, basket, column]. What is not done by `until` is taken to end then."""
         cell, pool, choices = self.cell, self.pool, self.items.choices(self.candidates(baskets))
         pool.spent += cell.events * len(baskets) * len(numbers)
-        late = pool.sampler.lateness(cell, choices, self.items.departures, STREAM, numbers, until)
+        late = np.full((len(numbers), len(baskets), len(cell.columns)), np.nan, np.float32)
+        seen, known = self._last
+        old = numbers < len(known)
+        for k in np.flatnonzero((choices == seen).all(axis=1)):
+            late[old, k] = known[numbers[old]]
+        departures = self.items.departures
+        pool.sampler.lateness(cell, choices, departures, STREAM, numbers, until, into=late)
+        if len(baskets) == 1 and until is None:
+            self._remember(choices[0], numbers, late[:, 0])
         return np.minimum(late, np.float32(cell.horizon if until is None else until - cell.dues))
+
+    def _remember(self, choice: Array, numbers: Array, late: Array) -> None:
+        """A search looks at its current basket again and again."""
+        seen, known = self._last
+        known = known if (choice == seen).all() else known[:0]
+        more = max(numbers.max(initial=0) + 1 - len(known), 0)
+        known = np.pad(known, ((0, more), (0, 0)), constant_values=np.nan)
+        known[numbers] = late
+        self._last = choice, known
 
     def by_overhaul(self, lateness: Array) -> Array:
         return worst(lateness, self.cell.columns, self.overhauls)
