@@ -74,6 +74,14 @@ def test_without_emergencies_it_is_a_sum_of_exponentials(workers):
     assert (mean, second - mean**2) == pytest.approx((sum(steps), sum(s * s for s in steps)))
 
 
+@pytest.mark.parametrize("workers", [5, 60])
+def test_the_recursion_has_the_moments_of_the_whole_chain(workers):
+    shop, times = Shop("Hull", workers, workers / 4, 1, None, 2), np.linspace(0, 40, 801)
+    left = 1 - markov.Chain(shop, 1, 2 * workers, 40).solve().cdf(times)[:, -1]
+    expected = integrate.simpson(left, x=times), integrate.simpson(2 * times * left, x=times)
+    assert paper.Makespan(shop, 1).moments(2 * workers) == pytest.approx(expected, rel=1e-5)
+
+
 @pytest.mark.parametrize("sd", [0, 1e-9, 1e-3])
 def test_fixed_work_for_one_worker_takes_the_completion_time_of_a_busy_server(sd):
     mean, variance = paper.unlike_moments(Shop("Hull", 1, 0.01, 25), 1000, sd**2)

@@ -23,6 +23,12 @@ def test_a_free_worker_takes_the_overhaul_that_is_due_first_but_is_not_interrupt
     assert finish(Package(ships, (Shop("Hull", 1),), jobs)) == [35, 25]
 
 
+def test_the_finish_is_the_last_return_of_several():
+    jobs = [job("A", 5, 1, 30), job("B", 5, 1, 45), job("C", 5, 1, 20), job("D", 10)]
+    answer = overhaul.evaluate(ship(jobs, 50), ["A", "B", "C"])
+    assert (answer.probability, answer.overhauls[0].finish.p95) == (1, 45)
+
+
 def test_successors_wait_across_shops_and_for_their_lag():
     jobs = [job("A", 10), job("B", 4), job("P", 3, shop="Paint", after=[("A", 2), "B"])]
     assert finish(ship(jobs, 50, shops=TWO_SHOPS)) == [17]

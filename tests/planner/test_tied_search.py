@@ -29,6 +29,26 @@ def test_a_short_job_that_holds_up_a_long_one_goes_out_in_place_of_many_others()
     assert brute.chances_of(plan)[0] >= 0.95
 
 
+def test_remembered_runs_are_those_that_a_fresh_simulation_gives():
+    jobs = [job(f"J{i}", 10 + i, 100, 5, sd=4, after=["J0"] * (i > 3)) for i in range(8)]
+    model = Model(ship(jobs, 50, 2))
+
+    def counter():
+        return Counter(Pool(Items(model.cells[0], Market(model, 0.0)), None, Sampler()))
+
+    used = counter()
+    one, other = ({buy.item: buy} for buy in used.buys[:2])
+    for baskets, numbers, until in [
+        ([one], [3, 9, 4], None),
+        ([other, one], [9, 5, 40], 45.0),
+        ([one], [5, 9, 70], None),
+        ([other], [9, 3], None),
+        ([one, other], [3, 70], None),
+    ]:
+        asked = baskets, np.array(numbers), until
+        assert used.lateness(*asked) == pytest.approx(counter().lateness(*asked))
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_exchange_comes_near_the_best_basket_of_its_own_model(seed):
     rng = np.random.default_rng(seed)
