@@ -20,18 +20,13 @@ _OPTIONS = {
 
 
 def inner(function: F) -> F:
-    """Compile a function that only other compiled functions call."""
+    """Compile a function. Python cannot call it, except by way of `calls`."""
     return cast(F, njit(**_OPTIONS)(function))
 
 
 def hot(function: F) -> F:
     """As `inner`, for a function that runs at every event and is worth inlining."""
     return cast(F, njit(forceinline=True, **_OPTIONS)(function))
-
-
-def entry(function: F) -> F:
-    """Compile a function that Python calls, by way of `calls`."""
-    return inner(function)
 
 
 def object_code(function: Any, arguments: Sequence[Any], words: int, target: Any) -> bytes:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from overhaul.models.kernel.compiling import entry, inner
+from overhaul.models.kernel.compiling import inner
 from overhaul.models.kernel.draws import STEP, Bits, exponential
 from overhaul.models.kernel.layout import STRETCH, Array, Yard
 from overhaul.models.kernel.runs import draw_hours, open_run
@@ -44,7 +44,7 @@ def _guess(yard: Yard, shares: Array, work: float, due: float, hands: float) -> 
     return finish
 
 
-@entry
+@inner
 def foresee(
     yard: Yard,
     seed: Bits,

@@ -3,7 +3,7 @@
 import math
 
 from overhaul.models.kernel.alarms import clear_alarms, next_alarm
-from overhaul.models.kernel.compiling import entry, hot, inner
+from overhaul.models.kernel.compiling import hot, inner
 from overhaul.models.kernel.draws import STEP, Bits, draw, gamma_at_once, mix, uniform
 from overhaul.models.kernel.layout import (
     BLOCKED,
@@ -196,7 +196,7 @@ def _trace(yard: Yard, trace: Array, row: int) -> None:
         trace[row, 4, index], trace[row, 5, index] = job.hours, job.cause
 
 
-@entry
+@inner
 def simulate(
     yard: Yard,
     choices: Array,
@@ -234,7 +234,7 @@ def simulate(
             _trace(yard, trace, row)
 
 
-@entry
+@inner
 def live(yard: Yard, choice: Array, seed: Bits, number: int, begin: int, until: float) -> None:
     """One run in steps, for a replay. Between steps Python may reorder and park waiting jobs."""
     if begin:
