@@ -7,6 +7,9 @@ import numpy as np
 from overhaul.models.hours import Floats
 from overhaul.planner.margins import MARGIN
 
+EXCESS = 100.0
+"""How many times more risk counts when it is over its limit."""
+
 
 @dataclass(frozen=True)
 class Goal:
@@ -22,7 +25,7 @@ class Goal:
     def strain(self, risks: Floats) -> Floats:
         """What to minimise when money or means run out: first the excess over the limits."""
         shares = risks / np.maximum(self.limits, 1e-3)
-        return np.asarray((np.maximum(shares - 1, 0) + shares / 100).sum(axis=-1))
+        return np.asarray((np.maximum(shares - 1, 0) + shares / EXCESS).sum(axis=-1))
 
     def scaled(self, factor: Floats | float) -> "Goal":
         return replace(self, limits=self.limits * factor)
@@ -47,4 +50,4 @@ class Effort:
 
 FULL = Effort(((384, 14), (1536, 6), (6144, 3), (24576, 2)), 2**17, 0.0005, 4e8, 5e7, 1e8)
 ROUGH = Effort(((384, 8), (1536, 3), (6144, 1)), 2**12, 0.0015, 2e7, 3e6, 1e7, margin=0.005)
-QUICK = Effort(((128, 3), (768, 1)), 16, 0.006, 5e5, 0, 0, checked=False)
+QUICK = Effort(((128, 4), (512, 2), (2048, 1)), 256, 0.004, 2e6, 6e5, 0, checked=False)

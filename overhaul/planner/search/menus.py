@@ -16,6 +16,9 @@ class Menu:
     rows: Array
     risks: Floats
 
+    def only(self, places: Array) -> "Menu":
+        return Menu(self.pool, self.rows[places], self.risks[places])
+
 
 @dataclass(frozen=True)
 class Answer:

@@ -38,6 +38,7 @@ class Pool:
         self.vendor_risks = self.lates = np.zeros((0, len(items.cell.model.overhauls)))
         self.final = np.zeros(0, bool)
         self._rows: dict[bytes, int] = {}
+        self._safest: Array | None = None
 
     def add(self, candidates: Array) -> Array:
         """The rows of these candidates, which are new only if the pool did not have them."""
@@ -59,7 +60,14 @@ class Pool:
         """[candidate, overhaul], `z` standard errors up unless the estimate is final."""
         runs = np.maximum(self.runs, 1)[:, None]
         lates = np.where(self.final[:, None], self.lates, wilson(self.lates, runs, z))
+        if z < 0 and self._safest is not None:
+            lates = np.where(self.final[:, None], lates, np.maximum(lates, lates[self._safest]))
         return risk_of(1 - lates) + self.vendor_risks
+
+    def measure_safest(self, runs: int) -> None:
+        """Measure sending everything out. No other candidate can then hope to do better."""
+        self._safest = self.add(np.zeros((1, len(self.items.places)), np.int16))
+        self.measure(self._safest, runs)
 
     @property
     def screened(self) -> Array:

@@ -9,7 +9,7 @@ import pulp
 
 from overhaul.models.kernel.layout import IN_HOUSE
 from overhaul.planner.market import Market, Offer
-from overhaul.planner.search.goal import Goal
+from overhaul.planner.search.goal import EXCESS, Goal
 from overhaul.planner.search.menus import Answer, Menu
 
 Terms = list[tuple[Any, float]]
@@ -142,7 +142,7 @@ class Program:
             shares = _times(terms, 1 / max(limit, 1e-3))
             excess = self._problem.add_variable(f"excess{number}", lowBound=0)
             self._problem += _sum([*shares, (excess, -1.0)]) <= 1
-            objective += [*shares, (excess, 100.0)]
+            objective += [*shares, (excess, EXCESS)]
         return _sum(objective)
 
     def _feasible(self) -> bool:

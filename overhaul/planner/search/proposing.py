@@ -1,7 +1,7 @@
 """The best combination of the candidates measured so far."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,15 @@ from overhaul.models.kernel.layout import Array
 from overhaul.models.selection import Selection
 from overhaul.planner.market import Market, Offer
 from overhaul.planner.search import fronts
+from overhaul.planner.search.floors import Floors
 from overhaul.planner.search.fronts import Front
 from overhaul.planner.search.goal import Goal
 from overhaul.planner.search.menus import Answer, Menu
 from overhaul.planner.search.pool import Pool
 
 _LONGEST_MENU = 1500
+_SHORTLIST = 16  # rows of each menu, for a first answer
+_QUICK_GAP = 0.005  # how far above the least the solver may stop, for that answer
 _ENOUGH = 2e-4  # no money is spent on a risk below this
 _MANY_CELLS = 6
 
@@ -43,20 +46,24 @@ class Proposer:
     ) -> None:
         self.market, self.pools = market, pools
         self._solver, self._seconds = solver, seconds
-        self._sourcing = bool(market.scarce) or any(pool.items.open for pool in pools)
+        self._winners = [set[int]() for _ in pools]
+        self.sourcing = bool(market.scarce) or any(pool.items.open for pool in pools)
+        """Whether vendors have to be chosen."""
 
     def propose(self, goal: Goal, z: float, quick: bool = False) -> Proposal | None:
         """The cheapest within the limits, else the safest. None if pins alone break a constraint.
 
         Risks that are not final count `z` standard errors up. A `quick` proposal adds up fronts
-        in place of the program, where no vendor has to be chosen.
+        in place of the program; or, where vendors have to be chosen, considers only a shortlist.
         """
         for safest in (False, True) if goal.budget is None else (True,):
             menus = [self._menu(pool, goal, z, safest) for pool in self.pools]
             if not safest and _out_of_reach(menus, goal):
                 continue
             answer = None
-            if self._sourcing or not quick:
+            if self.sourcing:
+                answer = self._source(menus, goal, z, safest, quick)
+            elif not quick:
                 answer = self._obvious(menus, safest) or self._solve(menus, goal, safest)
             # Adding up fronts also stands in for a solver that gave no sound answer.
             proposal = self._proposal(answer or _by_fronts(menus, goal, safest), goal, z)
@@ -78,21 +85,52 @@ class Proposer:
 
     def _obvious(self, menus: Sequence[Menu], safest: bool) -> Answer | None:
         """The one cheapest row of the only menu, if nothing else is to be chosen."""
-        if safest or self._sourcing or self._solver is not None or len(menus) > 1:
+        if safest or self._solver is not None or len(menus) > 1:
             return None
         rows = menus[0].rows
         costs = menus[0].pool.costs[rows]
         cheapest = rows[np.isclose(costs, costs.min(), rtol=1e-9)]
         return Answer(cheapest.tolist(), {}, optimal=True) if len(cheapest) == 1 else None
 
+    def _source(
+        self, menus: Sequence[Menu], goal: Goal, z: float, safest: bool, quick: bool
+    ) -> Answer | None:
+        """Solve for the most promising rows, and then for all that could still beat the answer."""
+        if not all(len(menu.rows) for menu in menus):
+            return None
+        floors = Floors(self.market, menus, goal, safest).of(menus)
+        # A row that has won among all is on every later shortlist.
+        for menu, floor, winners in zip(menus, floors, self._winners, strict=True):
+            floor[np.isin(menu.rows, list(winners))] = -np.inf
+        ranks, answer = [np.argsort(floor, kind="stable") for floor in floors], None
+
+        def first(counts: Sequence[int]) -> list[Menu]:
+            return [m.only(np.sort(r[:n])) for m, r, n in zip(menus, ranks, counts, strict=True)]
+
+        counts, shortlist = [*map(len, ranks)], [_SHORTLIST + len(w) for w in self._winners]
+        if quick or max(counts) > 2 * _SHORTLIST:
+            answer = self._solve(first(shortlist), goal, safest, gap=_QUICK_GAP)
+        if answer is not None:
+            if quick:
+                return answer
+            found = self._proposal(answer, goal, z)
+            value = goal.strain(found.risks + _ENOUGH) if safest else found.cost
+            counts = [int((floor <= value * (1 + 1e-6) + 1e-6).sum()) for floor in floors]
+        better = self._solve(first([min(n, _LONGEST_MENU) for n in counts]), goal, safest)
+        if better is None:
+            return answer
+        for winners, row in zip(self._winners, better.rows, strict=True):
+            winners.add(row)
+        return replace(better, optimal=better.optimal and max(counts) <= _LONGEST_MENU)
+
     def _solve(
-        self, menus: Sequence[Menu], goal: Goal, safest: bool, loose: bool = False
+        self, menus: Sequence[Menu], goal: Goal, safest: bool, loose: bool = False, gap: float = 0.0
     ) -> Answer | None:
         from overhaul.planner.search.program import Program  # PuLP is slow to import
 
         program = Program(self.market, menus, goal, safest, loose)
         rough = len(self.pools) >= _MANY_CELLS and any(p.formula is None for p in self.pools)
-        return program.solve(self._solver, 1e-3 if rough else 0.0, self._seconds())
+        return program.solve(self._solver, max(gap, 1e-3 * rough), self._seconds())
 
     def _menu(self, pool: Pool, goal: Goal, z: float, safest: bool) -> Menu:
         risks, rows = pool.risks(z), np.flatnonzero(pool.screened)
@@ -107,11 +145,9 @@ class Proposer:
         if not (self.market.scarce or items.open):
             ties = _ties(pool, rows, score)
             rows = rows[np.union1d(fronts.efficient(pool.costs[rows], score), ties)]
-        if len(rows) > _LONGEST_MENU:
+        if len(rows) > _LONGEST_MENU and not self.sourcing:
             pool.complete = False
-            order = np.argsort(
-                score if safest and self._sourcing else pool.costs[rows], kind="stable"
-            )
+            order = np.argsort(pool.costs[rows], kind="stable")
             spread = np.linspace(_LONGEST_MENU // 2, len(order) - 1, _LONGEST_MENU // 2).astype(int)
             rows = np.union1d(
                 rows[order[np.append(np.arange(_LONGEST_MENU // 2), spread)]], rows[:1]

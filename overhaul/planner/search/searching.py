@@ -82,6 +82,8 @@ class Search:
                 climbs.append(found)
             seeds = [pool.items.least, *(pool.items.candidate(one) for one in known)]
             pool.measure(pool.add(np.array(seeds)), SCREENED)
+            if pool.complete and pool.formula is None and pool.items.cell.plain:
+                pool.measure_safest(effort.stages[-1][0])
         if climbs:
             climbing = [one.pool for one in climbs]
             climb(climbs, [pool for pool in self.pools if pool not in climbing], goal, effort)
