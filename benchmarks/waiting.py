@@ -15,6 +15,7 @@ from statistics import fmean
 from scipy import stats
 
 import overhaul
+from benchmarks.yards import yard
 from tests.yards import job, ship
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -27,8 +28,9 @@ LIVES = {
     "navy-80x4": 400,
     "navy-150x8": 400,
     "navy-150x13": 200,
-    "frigate": 400,
-    "two-risks": 12000,
+    "frigate": 200,
+    "two-risks": 4000,
+    "lone-workers": 1500,
 }
 
 
@@ -44,7 +46,10 @@ def package(name: str, draw: int) -> overhaul.Package:
         return two_risks()
     if name == "frigate":
         return overhaul.read(ROOT / "samples" / "frigate.xlsx")
-    case = overhaul.read(ROOT / "tests" / "data" / "cases" / f"{name}.xlsx")
+    if name == "lone-workers":
+        case = yard(shops=5, jobs=8, workers=1, seed=105)
+    else:
+        case = overhaul.read(ROOT / "tests" / "data" / "cases" / f"{name}.xlsx")
     rng = random.Random(draw)
 
     def varied(quote: overhaul.Quote) -> overhaul.Quote:

@@ -5,6 +5,7 @@ import math
 import threading
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from copy import copy
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
@@ -102,6 +103,15 @@ class Cell:
         order = sorted(range(len(self.jobs)), key=lambda i: (tiers[i], sizes[i]))
         number = {tier: i for i, tier in enumerate(sorted(set(tiers)))}
         return order, [number[tier] for tier in tiers]
+
+    def held_back(self, held: Collection[str]) -> "Cell":
+        """A copy with these jobs last in their queues. Its runs must not be remembered."""
+        cell, (order, tiers) = copy(self), self.queue(held)
+        cell.yard, cell._threads = self.yard.copy(), threading.local()
+        cell.yard.queue[: len(order)] = order
+        cell.yard.jobs["rank"][order] = np.arange(len(order))
+        cell.yard.jobs["tier"][: len(order)] = tiers
+        return cell
 
     @cached_property
     def moments(self) -> Floats:

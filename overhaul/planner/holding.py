@@ -1,5 +1,6 @@
 """Order now, or hold; and whether a shop that is ahead may start a held job."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from overhaul.models.clock import INSTANT
@@ -12,6 +13,8 @@ from overhaul.planner.market import Market
 from overhaul.planner.starting import SAFE, latest_start
 from overhaul.planner.timetable import decision_time, review_times
 
+_TOGETHER = 0.02  # of the allowance for lateness: for all starts of held jobs, if none is to spare
+
 
 @dataclass(frozen=True)
 class Holding:
@@ -22,7 +25,11 @@ class Holding:
     may_start: set[str]
 
 
-def holding(market: Market, selection: Selection) -> Holding:
+Hold = Callable[[Market, Selection], Holding]
+
+
+def holding(market: Market, selection: Selection, bold: bool = False) -> Holding:
+    """Be `bold` in letting held jobs start only if later reviews will make up for the risk."""
     model = market.model
     starts = [
         (start, name)
@@ -34,13 +41,13 @@ def holding(market: Market, selection: Selection) -> Holding:
     reviews = review_times(market, selection.times, starts)
     times = {n: decision_time(reviews, t, model.package.clock) for n, t in selection.times.items()}
     held = {name: time for name, time in times.items() if time is not None}
-    startable = set()
+    startable, share = set(), SAFE if bold else _TOGETHER / max(len(held), 1)
     for job in (model.jobs[name] for name in held):
         needed = model.due(job)
         if job.id in model.awaited:
             lead = working_lead(model.package.clock, job.quotes[selection.quotes[job.id]])
             needed = min(needed, selection.times[job.id] + lead)
-        if reviews[0].at <= latest_start(model, job, needed, SAFE) + INSTANT:
+        if reviews[0].at <= latest_start(model, job, needed, share) + INSTANT:
             startable.add(job.id)
     return Holding(reviews, held, startable)
 

@@ -18,7 +18,7 @@ from overhaul.models.results import Policy as Fared
 from overhaul.models.sampler import Sampler
 from overhaul.models.selection import Selection
 from overhaul.planner.arguments import check_options
-from overhaul.planner.holding import holding
+from overhaul.planner.judging import Solution
 from overhaul.planner.market import Market
 from overhaul.planner.planning import Cancel, OnProgress
 from overhaul.planner.policy import Policy
@@ -67,10 +67,15 @@ def replay(
         solution = Solver(forecaster, market, targets).solve(cancel=cancel)
         whole, _ = time_uncertain(market, solution.selection, solution.forecast, targets)
         patient, advised = Market(market.model, 0.0, patient=True), whole
+        policy = Policy(forecaster, patient)
+
+        def solve(aims: Floats) -> Solution:
+            return Solver(forecaster, patient, aims).solve(cancel=cancel)
+
         if patient.tilted:
-            found = Solver(forecaster, patient, targets).solve(cancel=cancel)
-            advised, _ = time_uncertain(patient, found.selection, found.forecast, targets)
-        first = _decide(patient, Policy(forecaster, patient), advised, None)
+            found, aims = policy.opening(solve(targets), solve)
+            advised, _ = time_uncertain(patient, found.selection, found.forecast, aims)
+        first = _decide(patient, policy, advised, None)
         cell = market.model.joined(track_all=True)
         waiting, eager = [], []
         for number in range(runs):
@@ -120,6 +125,7 @@ def _review(package: Package, last: _Decision, sampler: Sampler, method: str) ->
     policy, standing = Policy(forecaster, market, _RUNS), market.standing(last.held)
     aims = policy.aims(last.spent)
     selection = Solver(forecaster, market, aims, QUICK, known=(standing,)).draft()
+    selection = policy.restrain(selection, standing, last.spent)
     selection = time_linked(forecaster, market, selection, aims, runs=_RUNS // 2)
     if selection.quotes and not market.certain:
         forecast = forecaster.sample(selection, "timing", _RUNS)
@@ -130,13 +136,12 @@ def _review(package: Package, last: _Decision, sampler: Sampler, method: str) ->
 def _decide(
     market: Market, policy: Policy, selection: Selection, spent: Floats | None
 ) -> _Decision:
-    advice, crews = holding(market, selection), market.model.package.crews
+    (advice, account), crews = policy.advise(selection, spent), market.model.package.crews
     wait = advice.reviews[0].at if advice.reviews else None
     horizon = math.inf if wait is None else wait - 2 * OPENING
     now = {name: quote for name, quote in selection.quotes.items() if name not in advice.decide_on}
     held = {name: selection.quotes[name] for name in advice.decide_on}
     hires = frozenset(i for i in selection.hires if crews[i].start < horizon)
-    account = policy.account(selection, wait, spent)
     placed = Selection(now, dict.fromkeys(now, 0.0), hires)
     return _Decision(placed, held, advice.may_start, wait, account.spent + account.ahead)
 

@@ -21,9 +21,11 @@ from overhaul.models.selection import Selection
 from overhaul.models.wording import deadline, number, percent, when
 from overhaul.planner import changes
 from overhaul.planner.arguments import check_options
+from overhaul.planner.judging import Judge, Solution
 from overhaul.planner.market import Market
 from overhaul.planner.planning import Cancel, OnProgress, conclude
 from overhaul.planner.policy import Account, Policy
+from overhaul.planner.search.goal import FULL
 from overhaul.planner.solving import Solver
 
 AsOf = datetime | date | float | None
@@ -31,6 +33,10 @@ AsOf = datetime | date | float | None
 _PATIENT = (
     "Jobs that can be decided later were preferred, since many of them will be released. If every "
     "order is placed after all, that can cost more than the cheapest plan."
+)
+_KEPT = (
+    "Orders were kept that the target alone would release, so that the whole overhaul meets it: "
+    "earlier reviews have already used most of the allowance for being late."
 )
 
 
@@ -64,20 +70,39 @@ def review(
     with Sampler(seed, threads, progress) as sampler:
         forecaster = Forecaster(market.model, sampler, method)
         policy = Policy(forecaster, market)
-        for aims in (policy.aims(spent), targets):
+
+        def solve(aims: Floats) -> Solution:
             search = Solver(
                 forecaster, market, aims, known=(standing,), solver=solver, deadline=stop
             )
-            solution = search.solve(cancel=cancel)
-            if solution.met or (aims <= targets).all():
-                break
-        plan = conclude(forecaster, market, solution, aims)
-        account = policy.account(solution.selection, plan.next_review, spent)
+            return search.solve(cancel=cancel)
+
+        aims = policy.aims(spent)
+        solution = solve(aims)
+        if spent is None:
+            solution, aims = policy.opening(solution, solve)
+        elif not solution.met and (aims > targets).any():
+            solution, aims = solve(targets), targets
+        cheapest = solution.selection
+        kept = cheapest if solution.stopped else policy.restrain(cheapest, standing, spent)
+        if kept is not cheapest:
+            checked = Judge(forecaster, market, aims, FULL).settle(kept)
+            if checked.met or not solution.met:
+                solution = replace(checked, best_chances=solution.best_chances)
+        plan = conclude(
+            forecaster, market, solution, aims, hold=lambda _, one: policy.advise(one, spent)[0]
+        )
+        starts = [order.job for order in plan.orders if order.may_start]
+        account = policy.account(solution.selection, starts, plan.next_review, spent)
     plan = replace(plan, warnings=(*plan.warnings, *_staleness(plan)))
     if market.tilted and solution.selection.quotes.keys() - market.pinned:
         plan = replace(plan, proven_cheapest=False, assumptions=(_PATIENT, *plan.assumptions))
-    if (aims > targets).any() and plan.orders:
-        plan = replace(plan, proven_cheapest=False, assumptions=(_aim(aims), *plan.assumptions))
+    if solution.selection is not cheapest:
+        plan = replace(plan, assumptions=(_KEPT, *plan.assumptions))
+    elif (aims > targets).any() and plan.orders:
+        plan = replace(
+            plan, proven_cheapest=False, assumptions=(_aim(aims, spent is None), *plan.assumptions)
+        )
     return _with_review(plan, (*history, _record(plan, moment, account)), usable[-1:])
 
 
@@ -145,7 +170,12 @@ def _staleness(plan: Plan) -> list[str]:
     ]
 
 
-def _aim(aims: Floats) -> str:
+def _aim(aims: Floats, first: bool) -> str:
+    if first:
+        return (
+            f"This review aims at {percent(aims.max())}. That costs a little more now, and leaves "
+            "later reviews room to release orders."
+        )
     return (
         f"This review aims at {percent(aims.max())}, so that the whole overhaul meets its target: "
         "earlier reviews have already used part of the allowance for being late."

@@ -7,10 +7,13 @@ from scipy import stats
 
 import overhaul
 from overhaul import Clock, InputError, Quote, Settings, Shop
+from overhaul.models.forecast import Forecaster
 from overhaul.models.life import Life
 from overhaul.models.model import Model
 from overhaul.models.sampler import Sampler
 from overhaul.models.selection import Selection
+from overhaul.planner.market import Market
+from overhaul.planner.policy import Policy
 from tests.planner import brute
 from tests.yards import job, paper_overhaul, ship
 
@@ -129,6 +132,55 @@ def test_a_later_review_buys_back_what_a_started_job_took():
     behind = later(package, 40, **dict.fromkeys(["A", *kept[:4]], {"status": "done"}))
     assert 0.95 < overhaul.evaluate(behind, [o.job for o in first.orders]).probability < 0.985
     assert overhaul.review(behind, history=first.review.history).probability > 0.985
+
+
+def lone_jobs(risks):
+    """Each has a shop to itself, and is late with its risk if started at once."""
+    jobs = [
+        job(f"J{i}", 4 * scale, 10 + i, 20, sd=2 * scale, shop=f"S{i}")
+        for i, scale in enumerate(200 / stats.gamma(4).isf(risks))
+    ]
+    shops = tuple(Shop(one.shop, 1) for one in jobs)
+    return ship(jobs, 200, shops=shops, settings=Settings(review_every=2))
+
+
+@pytest.mark.parametrize("call", [overhaul.plan, overhaul.review])
+def test_held_jobs_that_may_each_be_started_do_not_together_break_the_promise(call):
+    plan = call(lone_jobs([0.009] * 8))
+    assert [order.action for order in plan.orders] == ["hold"] * 3
+    started = 5 + sum(order.may_start for order in plan.orders)
+    assert 0.991**started >= 0.95
+
+
+def test_the_risk_of_starting_a_held_job_goes_into_the_account():
+    market = Market(Model(lone_jobs([0.008])), 0.0)
+    policy = Policy(Forecaster(market.model, Sampler(), "auto"), market)
+    held, account = policy.advise(market.everything(), None)
+    assert held.may_start == {"J0"}
+    assert account.ahead == pytest.approx([0.008], abs=0.0015)
+
+
+def test_with_the_allowance_spent_only_an_order_that_guards_nothing_is_released():
+    package = lone_jobs([0.06, 0.06])
+    first = overhaul.review(package).review.history[0]
+    history = [replace(first, risk_spent={"Ship": 0.05})]
+    eased = lone_jobs([0.003, 1e-9])
+    assert overhaul.review(eased).orders == ()
+    advice = overhaul.review(eased, history=history)
+    assert ([order.job for order in advice.orders], advice.review.released) == (["J0"], ("J1",))
+    assert any("Orders were kept" in line for line in advice.assumptions)
+
+
+def test_a_first_review_pays_a_little_to_leave_later_ones_some_allowance():
+    package = lone_jobs([0.6, 0.6, 0.025, 0.011, 0.011])
+    prices = 1000, 1000, 500, 10, 20
+    jobs = [replace(j, quotes=(Quote(p, 20),)) for j, p in zip(package.jobs, prices, strict=True)]
+    package = package.replace(jobs=tuple(jobs))
+    assert overhaul.plan(package).cost == 2000
+    advice = overhaul.review(package)
+    assert advice.cost == 2010
+    assert advice.probability == pytest.approx(0.975 * 0.989, abs=0.004)
+    assert any("room to release" in line for line in advice.assumptions)
 
 
 def either_of_two(spread):
