@@ -11,17 +11,18 @@ STEP = 0.5  # hours
 
 
 def reviews(package: Package, seed: int) -> Iterator[Package]:
-    """The package as it would be typed in before each review, from the first real decision on."""
+    """The package as it would be typed in before each review, from the first order on."""
     life = _Life(package, random.Random(seed))
     plan = overhaul.plan(package)
     life.follow(plan, min(order.decide_on for order in plan.orders if order.action == "hold"))
     history: tuple[overhaul.ReviewRecord, ...] = ()
     while True:
-        yield (seen := life.snapshot())
-        plan = overhaul.review(seen, history=history)
+        plan = overhaul.review(seen := life.snapshot(), history=history)
+        if history or any(order.action == "order now" for order in plan.orders):
+            yield seen
+            history = plan.review.history
         if plan.next_review is None:
             return
-        history = plan.review.history
         life.follow(plan, plan.next_review)
 
 
