@@ -108,8 +108,7 @@ class Cell:
         """A copy with these jobs last in their queues. Its runs must not be remembered."""
         cell, (order, tiers) = copy(self), self.queue(held)
         cell.yard, cell._threads = self.yard.copy(), threading.local()
-        cell.yard.queue[: len(order)] = order
-        cell.yard.jobs["rank"][order] = np.arange(len(order))
+        cell.yard.line_up(order)
         cell.yard.jobs["tier"][: len(order)] = tiers
         return cell
 

@@ -4,8 +4,6 @@ import math
 from collections.abc import Collection
 from dataclasses import replace
 
-import numpy as np
-
 from overhaul.models.cell import Cell
 from overhaul.models.clock import INSTANT
 from overhaul.models.kernel import calls, layout
@@ -43,8 +41,7 @@ class Life:
         order, tiers = cell.queue(held)
         if yard.run["shuffle"][0]:
             order.sort(key=lambda i: (tiers[i], self._lots[i]))
-        yard.queue[: len(order)] = order
-        yard.jobs["rank"][order] = np.arange(len(order))
+        yard.line_up(order)
         parked = [job.id in held and job.id not in may_start for job in cell.jobs]
         yard.jobs["parked"][: len(order)] = parked
 

@@ -16,7 +16,7 @@ from overhaul.models.sampler import BATCH
 from overhaul.models.selection import Selection
 from overhaul.models.variations import chances_if_kept
 from overhaul.planner import remarks
-from overhaul.planner.holding import Hold, Holding, holding
+from overhaul.planner.holding import Holding, holding
 from overhaul.planner.judging import Solution
 from overhaul.planner.market import Market
 from overhaul.planner.timing import time_uncertain
@@ -33,7 +33,7 @@ def answer(
     solution: Solution,
     aims: Floats,
     rough: bool = False,
-    hold: Hold = holding,
+    held: Holding | None = None,
 ) -> Plan:
     """The plan, with the status `met` or `missed`. Orders wait as long as `aims` allow."""
     model, sampler, package = market.model, forecaster.sampler, market.model.package
@@ -49,7 +49,7 @@ def answer(
         if not model.linked.isdisjoint(selection.quotes):
             runs = [min(count, BATCH) for count in runs]
         sooner = forecaster.sample(selection.at_once(market.now), solution.stream, runs)
-    held = hold(market, selection)
+    held = held or holding(market, selection)
     inside = Detail() if rough else detail(model, sampler, selection, held.may_start)
     paper = Forecaster(model, sampler, "paper").sample(selection, "", 0)
     kept = {} if rough else chances_if_kept(forecaster, selection, after, solution.stream)

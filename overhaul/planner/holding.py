@@ -1,7 +1,7 @@
 """Order now, or hold; and whether a shop that is ahead may start a held job."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from overhaul.models.clock import INSTANT
 from overhaul.models.hours import working_lead
@@ -25,31 +25,44 @@ class Holding:
     may_start: set[str]
 
 
-Hold = Callable[[Market, Selection], Holding]
-
-
-def holding(market: Market, selection: Selection, bold: bool = False) -> Holding:
-    """Be `bold` in letting held jobs start only if later reviews will make up for the risk."""
+def holding(market: Market, selection: Selection) -> Holding:
+    """The timetable, with no more starts of held jobs than are safe together."""
     model = market.model
-    starts = [
-        (start, name)
-        for name, order_by in selection.times.items()
-        if name not in market.pinned
-        for start in _last_starts(model, model.jobs[name])
-        if market.now < start < order_by
-    ]
-    reviews = review_times(market, selection.times, starts)
+    last = {
+        n: _last_starts(model, model.jobs[n]) for n in selection.quotes if n not in market.pinned
+    }
+    starts = [(t, n) for n in last for t in last[n] if market.now < t < selection.times[n]]
+    doubtful = (name for name in last if name in model.undecided and max(last[name]) > market.now)
+    stakes = {name: model.jobs[name].quotes[selection.quotes[name]].cost for name in doubtful}
+    reviews = review_times(market, selection.times, starts, stakes)
     times = {n: decision_time(reviews, t, model.package.clock) for n, t in selection.times.items()}
     held = {name: time for name, time in times.items() if time is not None}
-    startable, share = set(), SAFE if bold else _TOGETHER / max(len(held), 1)
+    share = _TOGETHER / max(len(held), 1)
+    return Holding(reviews, held, _startable(market, selection, reviews, held, share))
+
+
+def bolder(market: Market, selection: Selection, careful: Holding) -> Holding:
+    """With more starts, for when later reviews will make up for their risk."""
+    starts = _startable(market, selection, careful.reviews, careful.decide_on, SAFE)
+    return replace(careful, may_start=starts)
+
+
+def _startable(
+    market: Market,
+    selection: Selection,
+    reviews: tuple[ReviewTime, ...],
+    held: Iterable[str],
+    share: float,
+) -> set[str]:
+    model, found = market.model, set()
     for job in (model.jobs[name] for name in held):
         needed = model.due(job)
         if job.id in model.awaited:
             lead = working_lead(model.package.clock, job.quotes[selection.quotes[job.id]])
             needed = min(needed, selection.times[job.id] + lead)
         if reviews[0].at <= latest_start(model, job, needed, share) + INSTANT:
-            startable.add(job.id)
-    return Holding(reviews, held, startable)
+            found.add(job.id)
+    return found
 
 
 def _last_starts(model: Model, job: Job) -> list[float]:

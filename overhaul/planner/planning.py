@@ -15,7 +15,7 @@ from overhaul.models.results import Method, Plan, Progress
 from overhaul.models.sampler import Sampler
 from overhaul.planner.answering import answer
 from overhaul.planner.arguments import Named, check_options, named_selection
-from overhaul.planner.holding import Hold, holding
+from overhaul.planner.holding import Holding
 from overhaul.planner.judging import Solution
 from overhaul.planner.margins import passes
 from overhaul.planner.market import Market
@@ -116,10 +116,10 @@ def conclude(
     solution: Solution,
     aims: Floats,
     budget: float | None = None,
-    hold: Hold = holding,
+    held: Holding | None = None,
 ) -> Plan:
     """The plan of a search, with why it falls short if it does."""
-    result = replace(answer(forecaster, market, solution, aims, hold=hold), budget=budget)
+    result = replace(answer(forecaster, market, solution, aims, held=held), budget=budget)
     if solution.met:
         return result
     reasons = shortfalls(forecaster, market, solution, result)

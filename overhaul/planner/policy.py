@@ -27,7 +27,7 @@ from overhaul.models.kernel.layout import IN_HOUSE, Array
 from overhaul.models.parts import worst
 from overhaul.models.sampler import BATCH
 from overhaul.models.selection import Selection
-from overhaul.planner.holding import Holding, holding
+from overhaul.planner.holding import Holding, bolder, holding
 from overhaul.planner.judging import Solution
 from overhaul.planner.market import Market
 from overhaul.planner.search.pool import STREAM
@@ -59,10 +59,10 @@ class Policy:
         self._targets = market.model.targets
         self._on_time: dict[Hashable, Array] = {}
 
-    def aims(self, spent: Floats | None) -> Floats:
-        """The chances to plan for. `spent` is None at the first review."""
+    def aims(self, spent: Floats) -> Floats:
+        """The chances that a review after the first plans for."""
         targets, allowance = self._targets, 1 - self._targets
-        if spent is None or (spent <= _TRIFLE * allowance).all():
+        if (spent <= _TRIFLE * allowance).all():
             return targets
         # On the search's runs, so that noise does not put an aim out of its reach.
         floor = self._late(self._market.everything(), stream=STREAM)
@@ -94,20 +94,18 @@ class Policy:
             return safer, aims
         return solution, self._targets
 
-    def restrain(
-        self, selection: Selection, standing: Selection, spent: Floats | None
-    ) -> Selection:
+    def restrain(self, selection: Selection, standing: Selection, spent: Floats) -> Selection:
         """`selection`, unless it adds more risk to the `standing` advice than the account has left.
 
         Then the advice stands, less those of the orders to be released that it can do without.
         """
         market, allowance = self._market, 1 - self._targets
         dropped = [name for name in standing.quotes if name not in selection.quotes]
-        if spent is None or not dropped or market.overbooked(standing):
+        if not dropped or market.overbooked(standing):
             return selection
         late, left = self._late, np.where(spent < _MOST_SPENT * allowance, allowance - spent, 0.0)
         noise = 2 * np.sqrt(left / self._runs)
-        most = np.maximum(late(market.everything()) + left, late(standing) + _NO_RISK * allowance)
+        most = np.maximum(self.floor() + left, late(standing) + _NO_RISK * allowance)
         if (late(selection) <= most + noise).all():
             return selection
         kept = replace(standing, hires=selection.hires)
@@ -118,32 +116,27 @@ class Policy:
         return kept
 
     def advise(self, selection: Selection, spent: Floats | None) -> tuple[Holding, Account]:
-        """What to hold, with as many starts as the account can bear; and that account."""
-        bold, careful = (holding(self._market, selection, bold) for bold in (True, False))
-        wait = bold.reviews[0].at if bold.reviews else None
-        account = self.account(selection, bold.may_start, wait, spent)
-        borne = account.spent + account.ahead <= _BOLD * (1 - self._targets)
-        if borne.all() or bold.may_start == careful.may_start:
-            return bold, account
-        return careful, self.account(selection, careful.may_start, wait, spent)
+        """What to hold, with as many starts as the account can bear; and that account.
 
-    def account(
-        self,
-        selection: Selection,
-        may_start: Collection[str],
-        next_review: float | None,
-        spent: Floats | None,
-    ) -> Account:
-        """The account after advising this selection. `spent` is None at the first review."""
+        `spent` is None at the first review.
+        """
         spent = self.floor() if spent is None else spent
-        if next_review is None:
-            return Account(spent, np.zeros(len(spent)))
-        later = self._market.at(next_review).everything()
-        if not (later.quotes or may_start):
-            return Account(spent, np.zeros(len(spent)))
+        careful = holding(self._market, selection)
+        bold = bolder(self._market, selection, careful)
+        ahead = self._rise(selection, bold)
+        if (spent + ahead <= _BOLD * (1 - self._targets)).all():
+            return bold, Account(spent, ahead)
+        return careful, Account(spent, self._rise(selection, careful))
+
+    def _rise(self, selection: Selection, advice: Holding) -> Floats:
+        """By how much the floor is expected to rise until the next review."""
+        if not advice.reviews:
+            return np.zeros(len(self._targets))
+        wait = advice.reviews[0].at
+        later = self._market.at(wait).everything()
         firm = Selection(selection.quotes, selection.times, selection.hires | later.hires)
-        rise = self._late(firm, later, next_review, may_start) - self.floor()
-        return Account(spent, np.clip(rise, 0.0, 1 - self._targets))
+        rise = self._late(firm, later, wait, advice.may_start) - self.floor()
+        return np.clip(rise, 0.0, 1 - self._targets)
 
     def floor(self) -> Floats:
         return self._late(self._market.everything())

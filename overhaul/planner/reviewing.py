@@ -27,6 +27,7 @@ from overhaul.planner.planning import Cancel, OnProgress, conclude
 from overhaul.planner.policy import Account, Policy
 from overhaul.planner.search.goal import FULL
 from overhaul.planner.solving import Solver
+from overhaul.planner.timing import time_uncertain
 
 AsOf = datetime | date | float | None
 
@@ -77,23 +78,22 @@ def review(
             )
             return search.solve(cancel=cancel)
 
-        aims = policy.aims(spent)
-        solution = solve(aims)
         if spent is None:
-            solution, aims = policy.opening(solution, solve)
-        elif not solution.met and (aims > targets).any():
-            solution, aims = solve(targets), targets
-        cheapest = solution.selection
-        kept = cheapest if solution.stopped else policy.restrain(cheapest, standing, spent)
+            solution, aims = policy.opening(solve(targets), solve)
+        else:
+            solution = solve(aims := policy.aims(spent))
+            if not solution.met and (aims > targets).any():
+                solution, aims = solve(targets), targets
+        cheapest = kept = solution.selection
+        if spent is not None and not solution.stopped:
+            kept = policy.restrain(cheapest, standing, spent)
         if kept is not cheapest:
             checked = Judge(forecaster, market, aims, FULL).settle(kept)
             if checked.met or not solution.met:
                 solution = replace(checked, best_chances=solution.best_chances)
-        plan = conclude(
-            forecaster, market, solution, aims, hold=lambda _, one: policy.advise(one, spent)[0]
-        )
-        starts = [order.job for order in plan.orders if order.may_start]
-        account = policy.account(solution.selection, starts, plan.next_review, spent)
+        timed, _ = time_uncertain(market, solution.selection, solution.forecast, aims)
+        held, account = policy.advise(timed, spent)
+        plan = conclude(forecaster, market, solution, aims, held=held)
     plan = replace(plan, warnings=(*plan.warnings, *_staleness(plan)))
     if market.tilted and solution.selection.quotes.keys() - market.pinned:
         plan = replace(plan, proven_cheapest=False, assumptions=(_PATIENT, *plan.assumptions))

@@ -173,3 +173,8 @@ class Yard(NamedTuple):
             arrays.append(part.view(array.dtype))
             start += array.nbytes + -array.nbytes % 64
         return Yard(*arrays)
+
+    def line_up(self, order: list[int]) -> None:
+        """Put the jobs in their queues in this order."""
+        self.queue[: len(order)] = order
+        self.jobs["rank"][order] = np.arange(len(order))
