@@ -1,6 +1,7 @@
 """Measure the planner beside Ciw and SimPy, and print a Markdown table. Needs the `test` extra."""
 
 import argparse
+import compileall
 import os
 import platform
 import tempfile
@@ -43,7 +44,10 @@ def main() -> None:
         parser.error(f"no row is called {unknown[0]}; choose from {', '.join(ROWS)}")
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder))
-        overhaul.evaluate(bench.shop)  # compiled code is in the cache before anything is timed
+        # Compiled code is cached before anything is timed. For Python's own, pip sees to that,
+        # except in an editable install.
+        compileall.compile_dir(Path(overhaul.__file__).parent, quiet=1)
+        overhaul.evaluate(bench.shop)
         print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, ", end="")
         print(f"Python {platform.python_version()}.\n")
         print_row(COLUMNS)

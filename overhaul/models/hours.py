@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -155,6 +155,7 @@ class Trip:
         return np.array(backs) - INSTANT, 1 - tails
 
 
+@lru_cache(maxsize=2**12)
 def quoted_trip(quote: Quote, leaves: float) -> Trip:
     return Trip(Duration(quote.lead_time, quote.lead_sd), leaves, quote.elapsed)
 

@@ -34,6 +34,7 @@ class Sample:
     lateness: Array
     weights: Floats | None = None
     thinning: float = 0.0
+    _on_time: dict[tuple[int, ...], float] = field(default_factory=dict)
     _sorted: dict[tuple[int, ...], tuple[Array, Floats]] = field(default_factory=dict)
 
     @property
@@ -46,9 +47,13 @@ class Sample:
 
     def on_time(self, columns: list[int]) -> float:
         """The share of runs in which all these columns are on time."""
-        if self.weights is not None:
-            return float(self.within(columns, np.zeros(1))[0])
-        return np.count_nonzero(self._worst(columns) <= INSTANT) / self.runs
+        if (key := tuple(columns)) not in self._on_time:
+            self._on_time[key] = (
+                np.count_nonzero(self._worst(columns) <= INSTANT) / self.runs
+                if self.weights is None
+                else float(self.within(columns, np.zeros(1))[0])
+            )
+        return self._on_time[key]
 
     def within(self, columns: list[int], margins: Floats) -> Floats:
         """The shares of runs in which all these columns are at most so late."""

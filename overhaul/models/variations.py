@@ -44,7 +44,7 @@ def chances_if_kept(
     `forecast` is that of the selection on `stream`.
     """
     away = {part.job: part.chances for part in forecast.parts if isinstance(part, Away)}
-    result = {}
+    result, sure = dict[str, Floats](), np.ones(len(forecast.chances))
     for cell in forecaster.cells:
         names = [job.id for job in cell.jobs if job.id in selection.quotes]
         if not names:
@@ -52,9 +52,8 @@ def chances_if_kept(
         choices = np.tile(cell.choice(selection), (len(names) + 1, 1))
         choices[np.arange(len(names)) + 1, [cell.index[name] for name in names]] = -1
         own, rest = _cell_chances(forecaster, cell, choices, selection, forecast, stream)
-        for name, chances in zip(names, own, strict=True):
-            vendor = np.maximum(away.get(name, 1.0), 1e-300)
-            result[name] = np.clip(chances * rest / vendor, 0.0, 1.0)
+        vendors = np.maximum([away.get(name, sure) for name in names], 1e-300)
+        result |= zip(names, np.clip(own * rest / vendors, 0.0, 1.0), strict=True)
     return result
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from overhaul.models.hours import Duration, emergency
 from overhaul.models.model import Model
-from overhaul.models.package import Job
+from overhaul.models.package import Job, Shop
 
 SAFE = 0.25
 """The share of the allowance for lateness that starting one held job may take."""
@@ -22,14 +22,8 @@ def latest_start(model: Model, job: Job, end: float, share: float) -> float:
     their share of every worker.
     """
     shop, overhaul = model.shops[job.shop], model.package.overhauls[model.overhauls[job.overhaul]]
-    mean, variance = model.hours[job.id].moments
-    growth = 1 + overhaul.growth
-    variance = variance * growth**2 + (mean**2 + variance) * overhaul.growth_sd**2
-    free = 1 - shop.emergency_rate * shop.emergency_hours / shop.workers
-    sd = emergency(shop).sd
-    bursts = shop.emergency_rate * (shop.emergency_hours**2 + sd**2) / (shop.workers**2 * free**3)
-    spread = math.sqrt(variance / free**2 + mean * growth * bursts)
-    start = end - _exceeded(mean * growth / free, spread, share * (1 - overhaul.target))
+    work = *model.hours[job.id].moments, 1 + overhaul.growth, overhaul.growth_sd
+    start = end - _exceeded(shop, *work, share * (1 - overhaul.target))
     short = [c for c in model.package.crews if c.shop == job.shop and c.workers < shop.workers]
     for crew in sorted(short, key=lambda crew: -crew.end):
         if crew.end > start and crew.start < end:
@@ -38,8 +32,16 @@ def latest_start(model: Model, job: Job, end: float, share: float) -> float:
 
 
 @lru_cache(maxsize=2**14)
-def _exceeded(mean: float, sd: float, chance: float) -> float:
-    return float(Duration(mean, sd).left(np.array([chance]))[0])
+def _exceeded(
+    shop: Shop, mean: float, variance: float, growth: float, growth_sd: float, chance: float
+) -> float:
+    """The time that work of this mean and variance exceeds with this chance."""
+    variance = variance * growth**2 + (mean**2 + variance) * growth_sd**2
+    free = 1 - shop.emergency_rate * shop.emergency_hours / shop.workers
+    sd = emergency(shop).sd
+    bursts = shop.emergency_rate * (shop.emergency_hours**2 + sd**2) / (shop.workers**2 * free**3)
+    spread = math.sqrt(variance / free**2 + mean * growth * bursts)
+    return float(Duration(mean * growth / free, spread).left(np.array([chance]))[0])
 
 
 def discount(model: Model, job: Job, expires: float, now: float) -> float:

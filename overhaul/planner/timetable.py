@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
 from datetime import datetime
+from operator import attrgetter, itemgetter
 
 from overhaul.models.clock import INSTANT, OPENING, Clock
 from overhaul.models.results import ReviewTime
@@ -76,8 +77,9 @@ def _for_dear_orders(
 
     None unless that money times its wait is over `least`. `costs` are in the order of their times.
     """
+    first, end = (bisect_right(costs, last + gap, key=itemgetter(0)) for gap in (close / 3, close))
     best, waiting = None, 0.0
-    for time, cost in reversed([one for one in costs if close / 3 < one[0] - last <= close]):
+    for time, cost in reversed(costs[first:end]):
         waiting += cost
         if waiting * (time - last) > least:
             best, least = time, waiting * (time - last)
@@ -86,9 +88,7 @@ def _for_dear_orders(
 
 def decision_time(reviews: tuple[ReviewTime, ...], order_by: float, clock: Clock) -> float | None:
     """The last review at which an order can still be placed; None if it has to be placed now."""
-    place = bisect_right(
-        [review.at for review in reviews], _in_good_time(clock, order_by) + INSTANT
-    )
+    place = bisect_right(reviews, _in_good_time(clock, order_by) + INSTANT, key=attrgetter("at"))
     return reviews[place - 1].at if place else None
 
 
