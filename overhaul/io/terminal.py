@@ -137,7 +137,8 @@ def _table(
     groups: dict[str, list[list[Cell]]] = {"": [] if headings else table.cells}
     for heading, row in zip(headings, table.cells, strict=False):
         groups.setdefault(heading, []).append(row)
-    layout = list(zip(table.columns, table.figures(), _widths(table), strict=True))
+    widths = _narrowed(_widths(table), console.width - 2 * (len(table.columns) - 1))
+    layout = list(zip(table.columns, table.figures(), widths, strict=True))
     for heading, rows in groups.items():
         _say(console, filter(None, [heading and f"{heading}:"]), "bold cyan")
         console.print(_grid(layout, rows, header=not heading))
@@ -193,6 +194,14 @@ def _widths(table: Table) -> list[int]:
         max(_on_two_lines(name), *(cell_len(row[n].text) for row in table.cells))
         for n, name in enumerate(table.columns)
     ]
+
+
+def _narrowed(widths: list[int], room: int) -> list[int]:
+    """The widest columns give way, and their text wraps. Rich would squeeze the short ones too."""
+    most = min(max(widths), room)
+    while most > 1 and sum(min(width, most) for width in widths) > room:
+        most -= 1
+    return [min(width, max(most, 1)) for width in widths]
 
 
 def _on_two_lines(heading: str) -> int:

@@ -1,9 +1,11 @@
+from dataclasses import replace
 from io import StringIO
 
 import pytest
 from rich.console import Console
 
 from overhaul.io.terminal import show_plan, show_replay, show_schedule
+from overhaul.models.results import ReviewTime
 from tests.output import plans
 
 
@@ -36,6 +38,15 @@ def test_the_schedule_lists_each_review_with_its_jobs():
     lines = [line.split() for line in shown(show_schedule, plans.plan()).splitlines()]
     assert ["Mon", "25", "Jan", "2027", "Orders", "fall", "due", "H-2"] in lines
     assert "No review is needed" in shown(show_schedule, plans.nothing_to_order())
+
+
+@pytest.mark.parametrize("width", [60, 80])
+def test_a_long_list_of_jobs_wraps_and_leaves_the_date_whole(width):
+    jobs = tuple(f"Pipework-{n:04}" for n in range(12))
+    plan = replace(plans.full(), reviews=(ReviewTime(8.5, "order", jobs),))
+    text = shown(show_schedule, plan, width)
+    assert "Tue 5 Jan 2027" in text
+    assert all(job in text for job in jobs)
 
 
 def test_a_replay_says_what_waiting_saves():
