@@ -28,13 +28,14 @@ class Holding:
 def holding(market: Market, selection: Selection) -> Holding:
     """The timetable, with no more starts of held jobs than are safe together."""
     model = market.model
-    last = {
-        n: _last_starts(model, model.jobs[n]) for n in selection.quotes if n not in market.pinned
-    }
-    starts = [(t, n) for n in last for t in last[n] if market.now < t < selection.times[n]]
-    doubtful = (name for name in last if name in model.undecided and max(last[name]) > market.now)
-    stakes = {name: model.jobs[name].quotes[selection.quotes[name]].cost for name in doubtful}
-    reviews = review_times(market, selection.times, starts, stakes)
+    starts = [
+        (start, name)
+        for name, order_by in selection.times.items()
+        if name not in market.pinned
+        for start in _last_starts(model, model.jobs[name])
+        if market.now < start < order_by
+    ]
+    reviews = review_times(market, selection.times, starts)
     times = {n: decision_time(reviews, t, model.package.clock) for n, t in selection.times.items()}
     held = {name: time for name, time in times.items() if time is not None}
     share = _TOGETHER / max(len(held), 1)

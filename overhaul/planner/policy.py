@@ -15,6 +15,7 @@ can bear it. Once the allowance is all but spent, the aim would call for buying 
 then eased, but only to spare purchases: no order is released on the strength of it.
 """
 
+import math
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, replace
 
@@ -129,11 +130,11 @@ class Policy:
         return careful, Account(spent, self._rise(selection, careful))
 
     def _rise(self, selection: Selection, advice: Holding) -> Floats:
-        """By how much the floor is expected to rise until the next review."""
-        if not advice.reviews:
-            return np.zeros(len(self._targets))
-        wait = advice.reviews[0].at
+        """By how much the floor is expected to rise until the next review, if choices remain."""
+        wait = advice.reviews[0].at if advice.reviews else math.inf
         later = self._market.at(wait).everything()
+        if not (later.quotes or advice.may_start):
+            return np.zeros(len(self._targets))
         firm = Selection(selection.quotes, selection.times, selection.hires | later.hires)
         rise = self._late(firm, later, wait, advice.may_start) - self.floor()
         return np.clip(rise, 0.0, 1 - self._targets)

@@ -111,25 +111,6 @@ def test_reviews_fall_on_working_mornings_not_too_close_and_not_too_far_apart():
     assert all(order.order_by - 48 < order.decide_on < order.order_by for order in held)
 
 
-def decided_on(spread=2, **costs):
-    """The shop has no room for any of the three, which can be ordered until 100, 110 and 160."""
-    leads = {"First": 300, "Second": 290, "Third": 240}
-    jobs = [job(name, 20, costs.get(name, 100), lead) for name, lead in leads.items()]
-    plan = overhaul.plan(ship([job("Rest", 390, sd=spread), *jobs], 400))
-    return {order.job: order.decide_on for order in plan.orders}
-
-
-def test_a_dear_order_gets_a_review_of_its_own_and_a_cheap_one_shares():
-    assert decided_on() == {"First": 100, "Second": 110, "Third": 160}
-    assert decided_on(Second=5) == {"First": 100, "Second": 100, "Third": 160}
-
-
-def test_an_order_that_cannot_be_released_gets_no_review_of_its_own():
-    assert decided_on(spread=0) == {"First": 100, "Second": 100, "Third": 160}
-    too_long = [job("First", 500, 100, 300, sd=9), job("Second", 500, 100, 290, sd=9)]
-    assert [order.decide_on for order in overhaul.plan(ship(too_long, 400)).orders] == [100, 100]
-
-
 def test_risk_that_a_started_job_took_is_not_spent_again():
     long = stats.gamma(25, scale=4)  # late in 4 cases of 100
     due = long.ppf(0.96)
