@@ -137,7 +137,7 @@ def _table(
     groups: dict[str, list[list[Cell]]] = {"": [] if headings else table.cells}
     for heading, row in zip(headings, table.cells, strict=False):
         groups.setdefault(heading, []).append(row)
-    widths = _narrowed(_widths(table), console.width - 2 * (len(table.columns) - 1))
+    widths = _narrowed(_widths(table), _room(table, console.width))
     layout = list(zip(table.columns, table.figures(), widths, strict=True))
     for heading, rows in groups.items():
         _say(console, filter(None, [heading and f"{heading}:"]), "bold cyan")
@@ -165,7 +165,7 @@ def _fitted(table: Table, spare: Sequence[str], width: int) -> Table:
     """Cut the descriptions short, and drop `spare` columns in turn, until the table fits."""
 
     def excess(table: Table) -> int:
-        return sum(_widths(table)) + 2 * (len(table.columns) - 1) - width
+        return sum(_widths(table)) - _room(table, width)
 
     for name in spare:
         if excess(_shortened(table, _LEAST_WORDS)) <= 0:
@@ -186,6 +186,11 @@ def _shortened(table: Table, most: int) -> Table:
         )
 
     return replace(table, rows=[list(map(cut, table.columns, row)) for row in table.cells])
+
+
+def _room(table: Table, width: int) -> int:
+    """What the gaps between the columns leave of this width."""
+    return width - 2 * (len(table.columns) - 1)
 
 
 def _widths(table: Table) -> list[int]:
