@@ -1,9 +1,10 @@
 """Small packages for the tests of the models and the planner."""
 
 import csv
+from dataclasses import replace
 from pathlib import Path
 
-from overhaul import Job, Link, Overhaul, Package, Quote, Shop
+from overhaul import Job, Link, Overhaul, Package, Quote, Settings, Shop
 
 DATA = Path(__file__).with_name("data")
 
@@ -30,6 +31,21 @@ def job(id, hours, cost=None, lead=0, *, sd=0, after=(), shop="Hull", overhaul="
 def ship(jobs, due, workers=1, *, shops=None, target=0.95, growth=0, growth_sd=0, **more):
     overhaul = Overhaul("Ship", due, target=target, growth=growth, growth_sd=growth_sd)
     return Package((overhaul,), shops or (Shop("Hull", workers),), tuple(jobs), **more)
+
+
+def roomy(**more):
+    """Little risk is sunk, and one large order is all there is to decide."""
+    jobs = [job("First", 60, sd=20), job("Second", 30, sd=8), job("Last", 50, 500, 80, sd=10)]
+    return ship(jobs, 160, settings=Settings(review_every=80, sequence="as listed"), **more)
+
+
+def later(package, hours, **jobs):
+    """The package at a later status date, with these changes to its jobs."""
+    return package.replace(
+        overhauls=tuple(replace(o, start=-hours, due=o.due - hours) for o in package.overhauls),
+        jobs=tuple(replace(one, **jobs.get(one.id, {})) for one in package.jobs),
+        clock=replace(package.clock, origin=package.clock.moment(hours, opening=True)),
+    )
 
 
 def paper_shop(row):

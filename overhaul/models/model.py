@@ -61,6 +61,12 @@ class Model:
         leaders = [shop for shop in self.shops if group[shop][0] == shop]
         return [Cell(self, sorted(group[shop]), jobs[shop]) for shop in leaders]
 
+    @cached_property
+    def undecided(self) -> set[str]:
+        """The jobs for which waiting can change the choice: not pinned, and chance plays a part."""
+        unsure = (cell for cell in self.cells if not cell.certain)
+        return {job.id for cell in unsure for job in cell.jobs if job.decision is None}
+
     def joined(self, track_all: bool = False) -> Cell:
         """The whole yard as one cell."""
         jobs = [

@@ -202,7 +202,8 @@ class ReviewRecord:
 
     `cost` is still to be ordered and `committed`, the sum of `placed`, was ordered already.
     `risk_spent` is the part of each overhaul's allowance for lateness that is used up for good,
-    and `risk_ahead` what will be added to that by the next review.
+    and `risk_ahead` what will be added to that by the next review. `risk_credit` is what may be
+    spent beyond the allowance, as long as the work to come is among the fingerprints `rehearsed`.
     """
 
     as_of: Moment
@@ -217,6 +218,8 @@ class ReviewRecord:
     risk_spent: dict[str, float] = field(default_factory=dict)
     risk_ahead: dict[str, float] = field(default_factory=dict)
     placed: dict[str, float] = field(default_factory=dict)
+    risk_credit: dict[str, float] = field(default_factory=dict)
+    rehearsed: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Order now, or hold; and whether a shop that is ahead may start a held job."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from overhaul.models.clock import INSTANT
 from overhaul.models.hours import working_lead
@@ -25,27 +25,32 @@ class Holding:
     may_start: set[str]
 
 
-def holding(market: Market, selection: Selection) -> Holding:
-    """The timetable, with no more starts of held jobs than are safe together."""
+def holding(
+    market: Market, selection: Selection, *, bold: bool = False, extra: bool = False
+) -> Holding:
+    """The timetable, with no more starts of held jobs than are safe together.
+
+    `bold` is for when later reviews will make up for the risk of more starts. With `extra`, dear
+    orders get reviews of their own.
+    """
     model = market.model
-    starts = [
-        (start, name)
-        for name, order_by in selection.times.items()
-        if name not in market.pinned
-        for start in _last_starts(model, model.jobs[name])
-        if market.now < start < order_by
-    ]
-    reviews = review_times(market, selection.times, starts)
+    last = {
+        n: _last_starts(model, model.jobs[n]) for n in selection.quotes if n not in market.pinned
+    }
+    starts = [(t, n) for n in last for t in last[n] if market.now < t < selection.times[n]]
+    doubtful = (name for name in last if extra and releasable(market, name))
+    stakes = {name: model.jobs[name].quotes[selection.quotes[name]].cost for name in doubtful}
+    reviews = review_times(market, selection.times, starts, stakes)
     times = {n: decision_time(reviews, t, model.package.clock) for n, t in selection.times.items()}
     held = {name: time for name, time in times.items() if time is not None}
-    share = _TOGETHER / max(len(held), 1)
+    share = SAFE if bold else _TOGETHER / max(len(held), 1)
     return Holding(reviews, held, _startable(market, selection, reviews, held, share))
 
 
-def bolder(market: Market, selection: Selection, careful: Holding) -> Holding:
-    """With more starts, for when later reviews will make up for their risk."""
-    starts = _startable(market, selection, careful.reviews, careful.decide_on, SAFE)
-    return replace(careful, may_start=starts)
+def releasable(market: Market, name: str) -> bool:
+    """Whether what is learnt by waiting could yet keep this job in-house."""
+    model = market.model
+    return name in model.undecided and max(_last_starts(model, model.jobs[name])) > market.now
 
 
 def _startable(

@@ -50,9 +50,7 @@ class Market:
 
     def __init__(self, model: Model, now: float, patient: bool = False) -> None:
         self.model, self.now = model, now
-        # Where nothing is left to chance, there is nothing to learn by waiting.
-        unsure = (cell for cell in model.cells if patient and not cell.certain)
-        self._may_wait = {job.id for cell in unsure for job in cell.jobs if job.decision is None}
+        self._may_wait = model.undecided if patient else set()
         package = model.package
         self.room = {v.name: v.max_hours for v in package.vendors if v.max_hours is not None}
         for job in model.jobs.values():

@@ -13,9 +13,10 @@ even counting the overhauls whose floor has risen beyond help.
 Held jobs that are started raise the floor too, so they are started freely only while the account
 can bear it. Once the allowance is all but spent, the aim would call for buying everything. It is
 then eased, but only to spare purchases: no order is released on the strength of it.
+
+Where a rehearsal has found a credit, `spent` is net of it, and can be negative.
 """
 
-import math
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, replace
 
@@ -28,7 +29,7 @@ from overhaul.models.kernel.layout import IN_HOUSE, Array
 from overhaul.models.parts import worst
 from overhaul.models.sampler import BATCH
 from overhaul.models.selection import Selection
-from overhaul.planner.holding import Holding, bolder, holding
+from overhaul.planner.holding import Holding, holding
 from overhaul.planner.judging import Solution
 from overhaul.planner.market import Market
 from overhaul.planner.search.pool import STREAM
@@ -38,6 +39,7 @@ _TRIFLE = 0.04  # of the allowance: less than this is noise
 _NO_RISK = 0.002  # of the allowance: what a review's releases may add when none of it is left
 _MOST_SPENT = 0.9  # of the allowance; with more, only buying all there is would reach the aim
 _BOLD = 0.8  # of the allowance: held jobs are started freely while no more than this is spent
+_EXTRA = 0.5  # likewise for extra reviews, each of which is another occasion to spend
 _RESERVE, _PREMIUM = 0.2, 0.1  # of the allowance, and the most to pay for it, of the price
 _MOST_TRIED = 30  # releases, the dearest first, where each has to be tried by itself
 _NOTHING = Selection()
@@ -102,7 +104,7 @@ class Policy:
         """
         market, allowance = self._market, 1 - self._targets
         dropped = [name for name in standing.quotes if name not in selection.quotes]
-        if not dropped or market.overbooked(standing):
+        if not dropped or (spent < 0).all() or market.overbooked(standing):
             return selection
         late, left = self._late, np.where(spent < _MOST_SPENT * allowance, allowance - spent, 0.0)
         noise = 2 * np.sqrt(left / self._runs)
@@ -117,27 +119,34 @@ class Policy:
         return kept
 
     def advise(self, selection: Selection, spent: Floats | None) -> tuple[Holding, Account]:
-        """What to hold, with as many starts as the account can bear; and that account.
+        """What to hold, as boldly as the account can bear; and that account.
 
         `spent` is None at the first review.
         """
         spent = self.floor() if spent is None else spent
+        for share in (_EXTRA, _BOLD):
+            most = share * (1 - self._targets)
+            if (spent <= most).all():
+                bold = holding(self._market, selection, bold=True, extra=share == _EXTRA)
+                ahead = self._rise(selection, bold)
+                if (spent + ahead <= most).all():
+                    return bold, Account(spent, ahead)
         careful = holding(self._market, selection)
-        bold = bolder(self._market, selection, careful)
-        ahead = self._rise(selection, bold)
-        if (spent + ahead <= _BOLD * (1 - self._targets)).all():
-            return bold, Account(spent, ahead)
         return careful, Account(spent, self._rise(selection, careful))
 
     def _rise(self, selection: Selection, advice: Holding) -> Floats:
-        """By how much the floor is expected to rise until the next review, if choices remain."""
-        wait = advice.reviews[0].at if advice.reviews else math.inf
-        later = self._market.at(wait).everything()
-        if not (later.quotes or advice.may_start):
+        """By how much the floor is expected to rise until the next review."""
+        if not advice.reviews:
             return np.zeros(len(self._targets))
+        wait = advice.reviews[0].at
+        later = self._market.at(wait).everything()
         firm = Selection(selection.quotes, selection.times, selection.hires | later.hires)
         rise = self._late(firm, later, wait, advice.may_start) - self.floor()
-        return np.clip(rise, 0.0, 1 - self._targets)
+        return np.maximum(rise, 0.0)
+
+    def accepted(self, selection: Selection) -> Floats:
+        """The risk above the floor that `selection` takes, if no review follows."""
+        return np.maximum(self._late(selection) - self.floor(), 0.0)
 
     def floor(self) -> Floats:
         return self._late(self._market.everything())

@@ -1,12 +1,11 @@
 """Living through the overhaul many times, to show what deciding late is worth."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 from numbers import Integral
 
 import numpy as np
 
-from overhaul.models.clock import OPENING
 from overhaul.models.errors import InputError, Problem
 from overhaul.models.forecast import Forecaster, wilson
 from overhaul.models.hours import Floats
@@ -19,26 +18,15 @@ from overhaul.models.sampler import Sampler
 from overhaul.models.selection import Selection
 from overhaul.planner.arguments import check_options
 from overhaul.planner.judging import Solution
+from overhaul.planner.living import RUNS, decide, follow
 from overhaul.planner.market import Market
 from overhaul.planner.planning import Cancel, OnProgress
 from overhaul.planner.policy import Policy
-from overhaul.planner.search.goal import QUICK
+from overhaul.planner.rehearsing import rehearse, worth_rehearsing
 from overhaul.planner.solving import Solver
-from overhaul.planner.timing import time_linked, time_uncertain
+from overhaul.planner.timing import time_uncertain
 
 _MOST_RUNS = 1_000_000
-_RUNS = QUICK.stages[-1][0]
-
-
-@dataclass(frozen=True)
-class _Decision:
-    """A review's outcome. Times count from that review, and quotes index the job's own."""
-
-    now: Selection
-    held: dict[str, int]
-    may_start: set[str]
-    wait: float | None
-    spent: Floats
 
 
 def replay(
@@ -75,21 +63,22 @@ def replay(
         if patient.tilted:
             found, aims = policy.opening(solve(targets), solve)
             advised, _ = time_uncertain(patient, found.selection, found.forecast, aims)
-        first = _decide(patient, policy, advised, None)
+        first = decide(patient, policy, advised, None)
+        if worth_rehearsing(forecaster, patient, first):
+            first = replace(first, spent=first.spent - rehearse(forecaster, patient, first))
         cell = market.model.joined(track_all=True)
         waiting, eager = [], []
         for number in range(runs):
             sampler.check()
-            life = _wait_and_see(
-                Life(cell, sampler, number, first.now), first, sampler, method, number
-            )
+            life = Life(cell, sampler, number, first.now)
+            follow(life, first, sampler, method, number)
             waiting.append((life.outcome(), life.bought))
             eager.append((Life(cell, sampler, number, whole).outcome(), whole))
             sampler.report("Living through the overhaul", (number + 1) / runs)
     notes = [*package.warnings]
     if forecaster.blocks:
         notes.append(
-            f"Reviews after the first used less precision than real ones: {_RUNS} runs for each "
+            f"Reviews after the first used less precision than real ones: {RUNS} runs for each "
             "estimate, and no check on fresh runs."
         )
     if not solution.met:
@@ -97,53 +86,6 @@ def replay(
             "The target is out of reach from the start, so both policies buy the best chance."
         )
     return Replay(_fared(market, waiting), _fared(market, eager), runs, seed, tuple(notes))
-
-
-def _wait_and_see(
-    life: Life, decision: _Decision, sampler: Sampler, method: str, number: int
-) -> Life:
-    step = 0
-    while decision.wait is not None:
-        life.hold(decision.held, decision.may_start)
-        life.run_until(life.now + decision.wait)
-        if life.over:
-            break
-        step += 1
-        # Fresh numbers for each review, so that their errors do not lean the same way in all lives.
-        decision = _review(life.seen(), decision, sampler.branch(number, step), method)
-        offered = life.offered()
-        hires = frozenset(offered[i] for i in decision.now.hires)
-        life.buy(Selection(decision.now.quotes, {}, hires))
-    return life
-
-
-def _review(package: Package, last: _Decision, sampler: Sampler, method: str) -> _Decision:
-    market = Market(Model(package), 0.0, patient=True)
-    if not market.offers and not market.hires:
-        return _Decision(Selection(), {}, set(), None, last.spent)
-    forecaster = Forecaster(market.model, sampler, method)
-    policy, standing = Policy(forecaster, market, _RUNS), market.standing(last.held)
-    aims = policy.aims(last.spent)
-    selection = Solver(forecaster, market, aims, QUICK, known=(standing,)).draft()
-    selection = policy.restrain(selection, standing, last.spent)
-    selection = time_linked(forecaster, market, selection, aims, runs=_RUNS // 2)
-    if selection.quotes and not market.certain:
-        forecast = forecaster.sample(selection, "timing", _RUNS)
-        selection, _ = time_uncertain(market, selection, forecast, aims, z=0.5)
-    return _decide(market, policy, selection, last.spent)
-
-
-def _decide(
-    market: Market, policy: Policy, selection: Selection, spent: Floats | None
-) -> _Decision:
-    (advice, account), crews = policy.advise(selection, spent), market.model.package.crews
-    wait = advice.reviews[0].at if advice.reviews else None
-    horizon = math.inf if wait is None else wait - 2 * OPENING
-    now = {name: quote for name, quote in selection.quotes.items() if name not in advice.decide_on}
-    held = {name: selection.quotes[name] for name in advice.decide_on}
-    hires = frozenset(i for i in selection.hires if crews[i].start < horizon)
-    placed = Selection(now, dict.fromkeys(now, 0.0), hires)
-    return _Decision(placed, held, advice.may_start, wait, account.spent + account.ahead)
 
 
 def _fared(market: Market, lives: list[tuple[Floats, Selection]]) -> Fared:

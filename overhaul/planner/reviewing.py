@@ -2,15 +2,13 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from typing import Any, cast
 
-import numpy as np
-
 from overhaul.models.clock import INSTANT, OPENING, Clock, Moment
-from overhaul.models.errors import InputError, Problem
+from overhaul.models.errors import Cancelled, InputError, Problem
 from overhaul.models.forecast import Forecaster
 from overhaul.models.hours import Floats
 from overhaul.models.model import Model
@@ -22,9 +20,12 @@ from overhaul.models.wording import deadline, number, percent, when
 from overhaul.planner import changes
 from overhaul.planner.arguments import check_options
 from overhaul.planner.judging import Judge, Solution
+from overhaul.planner.ledger import Credit, premises, recorded_credit, recorded_spending
+from overhaul.planner.living import Decision, decide
 from overhaul.planner.market import Market
 from overhaul.planner.planning import Cancel, OnProgress, conclude
 from overhaul.planner.policy import Account, Policy
+from overhaul.planner.rehearsing import rehearse, worth_rehearsing
 from overhaul.planner.search.goal import FULL
 from overhaul.planner.solving import Solver
 from overhaul.planner.timing import time_uncertain
@@ -67,7 +68,14 @@ def review(
     market = Market(Model(package), now, patient=True)
     targets = market.model.targets
     usable = [r for r in history if isinstance(r.as_of, datetime) == package.clock.dated]
-    standing, spent = _standing(market, usable), _spent(package, usable, now)
+    standing, spent = _standing(market, usable), recorded_spending(package, usable, now)
+    credit = recorded_credit(usable)
+    granted = credit.of(package)
+    spent = None if spent is None else spent - granted
+
+    def stopped() -> bool:
+        return bool(cancel and cancel()) or (stop is not None and time.monotonic() > stop)
+
     with Sampler(seed, threads, progress) as sampler:
         forecaster = Forecaster(market.model, sampler, method)
         policy = Policy(forecaster, market)
@@ -94,6 +102,11 @@ def review(
         timed, _ = time_uncertain(market, solution.selection, solution.forecast, aims)
         held, account = policy.advise(timed, spent)
         plan = conclude(forecaster, market, solution, aims, held=held)
+        # After progress, a rehearsal would let the lucky lives spend what they owe to the others.
+        unlived = all(record.status_date == package.clock.origin for record in usable)
+        if unlived and not credit.holds(package):
+            first = decide(market, policy, timed, spent)
+            credit = _rehearsed(forecaster, market, first, stopped) or credit
     plan = replace(plan, warnings=(*plan.warnings, *_staleness(plan)))
     if market.tilted and solution.selection.quotes.keys() - market.pinned:
         plan = replace(plan, proven_cheapest=False, assumptions=(_PATIENT, *plan.assumptions))
@@ -103,7 +116,8 @@ def review(
         plan = replace(
             plan, proven_cheapest=False, assumptions=(_aim(aims, spent is None), *plan.assumptions)
         )
-    return _with_review(plan, (*history, _record(plan, moment, account)), usable[-1:])
+    record = _record(plan, moment, replace(account, spent=account.spent + granted), credit)
+    return _with_review(plan, (*history, record), usable[-1:])
 
 
 def schedule(package: Package, **options: Any) -> Plan:
@@ -144,18 +158,18 @@ def _standing(market: Market, history: Sequence[ReviewRecord]) -> Selection:
     return market.standing(quotes)
 
 
-def _spent(package: Package, history: Sequence[ReviewRecord], now: float) -> Floats | None:
-    """A review that comes early has used only part of what the last one looked ahead to."""
-    names = [overhaul.name for overhaul in package.overhauls]
-    if not history or history[-1].risk_spent.keys().isdisjoint(names):
+def _rehearsed(
+    forecaster: Forecaster, market: Market, first: Decision, stopped: Callable[[], bool]
+) -> Credit | None:
+    """None if there was no rehearsal, or it was cut short. The advice stands without it."""
+    if not worth_rehearsing(forecaster, market, first):
         return None
-    last, clock = history[-1], package.clock
-    then = max(clock.hours(last.as_of), clock.hours(last.status_date))
-    planned = 0.0 if last.next_review is None else clock.hours(last.next_review) - then
-    passed = min(max(now - then, 0.0) / planned, 1.0) if planned > 0 else 1.0
-    return np.array(
-        [last.risk_spent.get(n, 0.0) + passed * last.risk_ahead.get(n, 0.0) for n in names]
-    )
+    forecaster.sampler.cancel, model = stopped, market.model
+    try:
+        amounts = rehearse(forecaster, market, first).tolist()
+    except Cancelled:
+        return None
+    return Credit(dict(zip(model.overhauls, amounts, strict=True)), premises(model.package))
 
 
 def _staleness(plan: Plan) -> list[str]:
@@ -182,7 +196,7 @@ def _aim(aims: Floats, first: bool) -> str:
     )
 
 
-def _record(plan: Plan, as_of: Moment, account: Account) -> ReviewRecord:
+def _record(plan: Plan, as_of: Moment, account: Account, credit: Credit) -> ReviewRecord:
     clock, names = plan.package.clock, [outlook.name for outlook in plan.overhauls]
     ordered = [job for job in plan.package.jobs if job.status == "ordered" and job.quotes]
     placed = {job.id: job.quotes[0].cost for job in ordered}
@@ -202,6 +216,8 @@ def _record(plan: Plan, as_of: Moment, account: Account) -> ReviewRecord:
         risk_spent=dict(zip(names, account.spent.tolist(), strict=True)),
         risk_ahead=dict(zip(names, account.ahead.tolist(), strict=True)),
         placed=placed,
+        risk_credit=credit.amounts,
+        rehearsed=credit.premises,
     )
 
 

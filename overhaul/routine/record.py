@@ -114,6 +114,7 @@ def _load(path: Path) -> Entry:
     review["advice"] = tuple(
         Advice(**_known(Advice, advice, times=("order_by",))) for advice in review["advice"]
     )
+    review["rehearsed"] = tuple(review.get("rehearsed", ()))
     return Entry(**{**_known(Entry, data, times=("asked",)), "review": ReviewRecord(**review)})
 
 

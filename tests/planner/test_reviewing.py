@@ -15,18 +15,9 @@ from overhaul.models.selection import Selection
 from overhaul.planner.market import Market
 from overhaul.planner.policy import Policy
 from tests.planner import brute
-from tests.yards import job, paper_overhaul, ship
+from tests.yards import job, later, paper_overhaul, ship
 
 MONDAY = Clock(datetime(2027, 3, 1, 8))
-
-
-def later(package, hours, **jobs):
-    """The package at a later status date, with these changes to its jobs."""
-    return package.replace(
-        overhauls=tuple(replace(o, start=-hours, due=o.due - hours) for o in package.overhauls),
-        jobs=tuple(replace(one, **jobs.get(one.id, {})) for one in package.jobs),
-        clock=replace(package.clock, origin=package.clock.moment(hours, opening=True)),
-    )
 
 
 @pytest.fixture
@@ -109,6 +100,25 @@ def test_reviews_fall_on_working_mornings_not_too_close_and_not_too_far_apart():
     held = [order for order in plan.orders if order.action == "hold"]
     assert held
     assert all(order.order_by - 48 < order.decide_on < order.order_by for order in held)
+
+
+def decided_on(spread=2, **costs):
+    """The shop has no room for any of the three, which can be ordered until 100, 110 and 160."""
+    leads = {"First": 300, "Second": 290, "Third": 240}
+    jobs = [job(name, 20, costs.get(name, 100), lead) for name, lead in leads.items()]
+    plan = overhaul.review(ship([job("Rest", 390, sd=spread), *jobs], 400))
+    return {order.job: order.decide_on for order in plan.orders}
+
+
+def test_a_dear_order_gets_a_review_of_its_own_and_a_cheap_one_shares():
+    assert decided_on() == {"First": 100, "Second": 110, "Third": 160}
+    assert decided_on(Second=5) == {"First": 100, "Second": 100, "Third": 160}
+
+
+def test_an_order_that_cannot_be_released_gets_no_review_of_its_own():
+    assert decided_on(spread=0) == {"First": 100, "Second": 100, "Third": 160}
+    too_long = [job("First", 500, 100, 300, sd=9), job("Second", 500, 100, 290, sd=9)]
+    assert [order.decide_on for order in overhaul.review(ship(too_long, 400)).orders] == [100, 100]
 
 
 def test_risk_that_a_started_job_took_is_not_spent_again():
