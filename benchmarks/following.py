@@ -12,7 +12,7 @@ from itertools import count
 from statistics import fmean, stdev
 
 import overhaul
-from benchmarks.yards import yard
+from benchmarks.yards import with_varied_leads, yard
 from overhaul.models.forecast import Forecaster
 from overhaul.models.life import Life
 from overhaul.models.model import Model
@@ -30,19 +30,13 @@ def small_yard(number: int) -> overhaul.Package:
 
     No job takes half that time, since such a job has to go out whatever the reviews learn.
     """
-    rng = random.Random(number)
     drawn = (yard(1, JOBS, 1 + number % 3, seed) for seed in count(1000 * (number + 1)))
     case = next(c for c in drawn if max(job.hours for job in c.jobs) < c.overhauls[0].due / 2)
     (ship,) = case.overhauls
     while overhaul.evaluate(case, rough=True).probability < CHANCE:
         ship = replace(ship, due=round(ship.due * 1.03))
         case = case.replace(overhauls=(ship,))
-
-    def varied(quote: overhaul.Quote) -> overhaul.Quote:
-        return replace(quote, lead_time=round(ship.due * rng.uniform(0.1, 0.6)))
-
-    jobs = (replace(job, quotes=tuple(map(varied, job.quotes))) for job in case.jobs)
-    return case.replace(jobs=tuple(jobs))
+    return with_varied_leads(case, random.Random(number))
 
 
 def live(first: overhaul.Plan, sampler: Sampler, number: int) -> tuple[float, float]:

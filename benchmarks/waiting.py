@@ -8,14 +8,13 @@ Name packages as NAME:LIVES to replay only those.
 import math
 import random
 import sys
-from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 
 from scipy import stats
 
 import overhaul
-from benchmarks.yards import yard
+from benchmarks.yards import with_varied_leads, yard
 from tests.yards import job, ship
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -50,13 +49,7 @@ def package(name: str, draw: int) -> overhaul.Package:
         case = yard(shops=5, jobs=8, workers=1, seed=105)
     else:
         case = overhaul.read(ROOT / "tests" / "data" / "cases" / f"{name}.xlsx")
-    rng = random.Random(draw)
-
-    def varied(quote: overhaul.Quote) -> overhaul.Quote:
-        return replace(quote, lead_time=round(case.overhauls[0].due * rng.uniform(0.1, 0.6)))
-
-    jobs = (replace(job, quotes=tuple(map(varied, job.quotes))) for job in case.jobs)
-    return case.replace(jobs=tuple(jobs))
+    return with_varied_leads(case, random.Random(draw))
 
 
 def row(name: str, lives: int) -> str:

@@ -46,6 +46,16 @@ def overlapping(overhauls: int = 3, shops: int = 10, jobs: int = 500, seed: int 
     return Package(tuple(ships), tuple(floors), tuple(work))
 
 
+def with_varied_leads(case: Package, rng: random.Random) -> Package:
+    """Every lead time drawn evenly from 10% to 60% of the time to the due date."""
+
+    def varied(quote: Quote) -> Quote:
+        return replace(quote, lead_time=round(case.overhauls[0].due * rng.uniform(0.1, 0.6)))
+
+    jobs = (replace(job, quotes=tuple(map(varied, job.quotes))) for job in case.jobs)
+    return case.replace(jobs=tuple(jobs))
+
+
 def _shop(number: int, workers: int) -> Shop:
     rate = EMERGENCY_SHARE * workers / EMERGENCY_HOURS
     now = round(EMERGENCY_SHARE * workers)

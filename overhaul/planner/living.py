@@ -12,8 +12,9 @@ from overhaul.models.package import Package
 from overhaul.models.results import ReviewTime
 from overhaul.models.sampler import Sampler
 from overhaul.models.selection import Selection
+from overhaul.planner.holding import Holding
 from overhaul.planner.market import Market
-from overhaul.planner.policy import Policy
+from overhaul.planner.policy import Account, Policy
 from overhaul.planner.search.goal import QUICK
 from overhaul.planner.solving import Solver
 from overhaul.planner.timing import time_linked, time_uncertain
@@ -37,7 +38,14 @@ class Decision:
 
 
 def decide(market: Market, policy: Policy, selection: Selection, spent: Floats | None) -> Decision:
-    (advice, account), crews = policy.advise(selection, spent), market.model.package.crews
+    return decided(market, policy, selection, *policy.advise(selection, spent))
+
+
+def decided(
+    market: Market, policy: Policy, selection: Selection, advice: Holding, account: Account
+) -> Decision:
+    """The decision that advice already given amounts to."""
+    crews = market.model.package.crews
     horizon = advice.reviews[0].at - 2 * OPENING if advice.reviews else math.inf
     now = {name: quote for name, quote in selection.quotes.items() if name not in advice.decide_on}
     held = {name: selection.quotes[name] for name in advice.decide_on}

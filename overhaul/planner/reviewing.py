@@ -21,7 +21,7 @@ from overhaul.planner import changes
 from overhaul.planner.arguments import check_options
 from overhaul.planner.judging import Judge, Solution
 from overhaul.planner.ledger import Credit, premises, recorded_credit, recorded_spending
-from overhaul.planner.living import Decision, decide
+from overhaul.planner.living import Decision, decided
 from overhaul.planner.market import Market
 from overhaul.planner.planning import Cancel, OnProgress, conclude
 from overhaul.planner.policy import Account, Policy
@@ -105,7 +105,7 @@ def review(
         # After progress, a rehearsal would let the lucky lives spend what they owe to the others.
         unlived = all(record.status_date == package.clock.origin for record in usable)
         if unlived and not credit.holds(package):
-            first = decide(market, policy, timed, spent)
+            first = decided(market, policy, timed, held, account)
             credit = _rehearsed(forecaster, market, first, stopped) or credit
     plan = replace(plan, warnings=(*plan.warnings, *_staleness(plan)))
     if market.tilted and solution.selection.quotes.keys() - market.pinned:
