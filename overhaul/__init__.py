@@ -11,12 +11,15 @@ if TYPE_CHECKING:  # for type checkers and editors, which cannot follow `__getat
     from overhaul.io.inputs import to_tables
     from overhaul.io.reading import from_tables, read
     from overhaul.io.writing import write
+    from overhaul.models.calendars import Calendar
+    from overhaul.models.checks import UNLIMITED
     from overhaul.models.clock import Clock
     from overhaul.models.errors import Cancelled, InputError, Problem
     from overhaul.models.package import (
         Crew,
         Job,
         Link,
+        Need,
         Overhaul,
         Package,
         Quote,
@@ -33,12 +36,15 @@ if TYPE_CHECKING:  # for type checkers and editors, which cannot follow `__getat
 __version__ = "0.1.0"
 
 _HOMES = {
+    "models.calendars": ("Calendar",),
+    "models.checks": ("UNLIMITED",),
     "models.clock": ("Clock",),
     "models.errors": ("Cancelled", "InputError", "Problem"),
     "models.package": (
         "Crew",
         "Job",
         "Link",
+        "Need",
         "Overhaul",
         "Package",
         "Quote",
@@ -57,12 +63,15 @@ _HOMES = {
     "io.writing": ("write",),
 }
 __all__ = [
+    "UNLIMITED",
+    "Calendar",
     "Cancelled",
     "Clock",
     "Crew",
     "InputError",
     "Job",
     "Link",
+    "Need",
     "Order",
     "Overhaul",
     "Package",

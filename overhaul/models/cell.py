@@ -97,7 +97,7 @@ class Cell:
     def queue(self, held: Collection[str] = ()) -> tuple[list[int], list[int]]:
         """The jobs by shop and priority, and the tier of each; a shuffle stays within tiers."""
         model, shop_at = self.model, {shop.name: i for i, shop in enumerate(self.shops)}
-        longest_first = model.package.settings.sequence == "longest first"
+        longest_first = model.package.settings.sequence in ("planned", "longest first")
         tiers = [(shop_at[job.shop], job.id in held, model.due(job)) for job in self.jobs]
         sizes = [-job.hours if longest_first else 0.0 for job in self.jobs]
         order = sorted(range(len(self.jobs)), key=lambda i: (tiers[i], sizes[i]))
@@ -317,8 +317,8 @@ class Cell:
         package = self.model.package
         run = np.zeros(1, layout.RUN)
         run["first_growth"], run["overhauls"] = len(laws), len(package.overhauls)
-        for overhaul in package.overhauls:
-            factor = Duration(1 + overhaul.growth, overhaul.growth_sd)
+        for overhaul, belief in zip(package.overhauls, self.model.beliefs, strict=True):
+            factor = Duration(1 + belief.growth, belief.growth_sd)
             laws.add(factor, key("growth", overhaul.name))
         run["shuffle"] = package.settings.sequence == "random"
         run["least_work_left"] = package.settings.interruption == "least work left"

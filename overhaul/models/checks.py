@@ -13,6 +13,7 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
+    from overhaul.models.calendars import Calendar
     from overhaul.models.clock import Clock
     from overhaul.models.package import Crew, Job, Overhaul, Quote, Settings, Shop, Vendor
 
@@ -20,6 +21,8 @@ MAX_JOBS = 100_000
 MAX_SHOPS = 2_000
 MAX_OVERHAULS = 200
 MAX_WORKERS = 500
+UNLIMITED = 1_000_000
+"""The Workers of a shop in which no job ever waits for one."""
 MAX_HOURS = 500_000
 """Working hours: the furthest due date, and the longest job or lead time."""
 MAX_EMERGENCIES = 100_000
@@ -28,7 +31,7 @@ MAX_COST = 1e13
 
 STATUSES = ("waiting", "in progress", "done", "ordered", "cancelled")
 DECISIONS = ("keep", "subcontract")
-SEQUENCES = ("longest first", "as listed", "random")
+SEQUENCES = ("planned", "longest first", "as listed", "random")
 INTERRUPTIONS = ("random", "least work left")
 
 
@@ -68,6 +71,7 @@ def faults(
     crews: Sequence["Crew"],
     settings: "Settings",
     clock: "Clock",
+    calendars: Sequence["Calendar"] = (),
 ) -> Iterator[Fault]:
     """Every rule that these parts of a package break, in time linear in their size."""
     horizon = max((o.due for o in overhauls if _within(o.due, 0, MAX_HOURS)), default=0.0)
@@ -118,7 +122,7 @@ def job_flaws(job: "Job") -> Iterator[Flaw]:
         message = f"Job '{job.id}' is expected back before it was ordered."
         yield Flaw("Expected back", message, "Correct Expected back or Ordered on.")
     for link in job.after:
-        yield from (f._replace(column="After") for f in _amount(who, "The lag", link.lag))
+        yield from (f._replace(column="After") for f in _time(who, "The lag", link.lag))
     for number, quote in enumerate(job.quotes):
         yield from (flaw._replace(quote=number) for flaw in _quote_flaws(who, quote))
 
@@ -184,7 +188,7 @@ def _shop_flaws(shop: "Shop", horizon: float) -> Iterator[Flaw]:
     if shop.emergency_sd is not None:
         yield from _amount(who, "Emergency SD", shop.emergency_sd)
     if flaws := [
-        *_count(who, "Workers", shop.workers, 1, MAX_WORKERS),
+        *(() if shop.unlimited else _count(who, "Workers", shop.workers, 1, MAX_WORKERS)),
         *_amount(who, "Emergencies", shop.emergency_rate),
         *_amount(who, "Emergency hours", shop.emergency_hours),
     ]:
@@ -223,7 +227,8 @@ def _crew_flaws(crew: "Crew", usual: int | None) -> Iterator[Flaw]:
         return
     if crew.end < crew.start:
         yield Flaw("To", f"The period of {who} ends before it begins.", "Correct From or To.")
-    if crew.cost is not None and isinstance(usual, Integral) and crew.workers <= usual:
+    adds = crew.overtime or not isinstance(usual, Integral) or crew.workers > usual
+    if crew.cost is not None and not adds:
         yield Flaw(
             "Workers",
             f"A priced crew of {crew.workers} adds nobody to the {usual} of shop '{crew.shop}'.",

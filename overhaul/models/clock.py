@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 
@@ -15,6 +15,12 @@ INSTANT = 1e-6
 OPENING = 3 * INSTANT
 """Added to the working hour at which a day closes, this gives the opening of the next day."""
 
+NIGHT = (1e-4, 8e-3)
+"""The part of a working day's first minute that stands for the closed time before it."""
+
+MINUTE = 1 / 60
+_MONDAY = date(2001, 1, 1)  # where a package without dates begins, if it has calendars
+
 
 @dataclass(frozen=True)
 class Clock:
@@ -22,6 +28,10 @@ class Clock:
 
     With a number for `origin` the package has no dates, and conversion is a shift.
     `working_days` counts from Monday = 0. `country` names where `holidays` came from.
+
+    With `off_hours` some shop or job works while the yard is closed, so a night or a weekend has
+    moments that matter. They still take no working hours to speak of: all of one closed spell is
+    folded into the first half minute of the next working day.
     """
 
     origin: Moment = 0.0
@@ -29,6 +39,7 @@ class Clock:
     working_days: tuple[int, ...] = (0, 1, 2, 3, 4)
     holidays: tuple[date, ...] = ()
     country: str | None = None
+    off_hours: bool = False
 
     @property
     def dated(self) -> bool:
@@ -49,10 +60,15 @@ class Clock:
     def works_on(self, day: date) -> bool:
         return self._days_before(day.toordinal() + 1) > self._days_before(day.toordinal())
 
-    def hours(self, moment: Moment) -> float:
-        """Working hours from the status date to `moment`; negative before it."""
+    def hours(self, moment: Moment, *, opening: bool | None = None) -> float:
+        """Working hours from the status date to `moment`; negative before it.
+
+        With `off_hours`, say whether the time will be read as a beginning (`opening`) or as a
+        deadline. A start at closing time, or a deadline at opening time, then keeps its moment.
+        """
         if isinstance(moment, datetime) and isinstance(self.origin, datetime):
-            return self._since_epoch(moment) - self._zero
+            total = self._since_epoch(moment)
+            return total - self._zero + (self._fold(moment, total, opening) * self.off_hours)
         if isinstance(moment, datetime) or isinstance(self.origin, datetime):
             raise TypeError("A package's times are either all dates or all plain hours.")
         return moment - self.origin
@@ -65,6 +81,8 @@ class Clock:
         """
         if not isinstance(self.origin, datetime):
             return round(self.origin + hours, 6)
+        if self.off_hours and (closed := self._unfold(hours)):
+            return closed
         total = self._zero + hours
         nudge = INSTANT if opening or abs(hours) < INSTANT else -INSTANT
         days = math.floor((total + nudge) / self.hours_per_day)
@@ -76,7 +94,7 @@ class Clock:
         start = self.moment(hours)
         if not isinstance(start, datetime):
             return hours + elapsed * self.week / 168
-        return self.hours(start + timedelta(hours=elapsed))
+        return self._since_epoch(start + timedelta(hours=elapsed)) - self._zero
 
     def elapsed(self, start: float, end: float) -> float:
         """Hours of calendar time between two working hours."""
@@ -84,6 +102,45 @@ class Clock:
         if isinstance(first, datetime) and isinstance(last, datetime):
             return (last - first) / timedelta(hours=1)
         return (end - start) * 168 / self.week
+
+    def office(self, hours: float) -> float:
+        """The same time, or the yard's last closing if it is closed then."""
+        if not (self.off_hours and math.isfinite(hours)):
+            return hours
+        into = (self._zero + hours + INSTANT) % self.hours_per_day - INSTANT
+        return hours - into if 0 < into < MINUTE - INSTANT else hours
+
+    @cached_property
+    def with_dates(self) -> "Clock":
+        """This clock, or for one without dates the same from the opening of some Monday."""
+        if self.dated:
+            return self
+        first = _MONDAY + timedelta(min(self.working_days))
+        return replace(self, origin=self.opening(first), holidays=())
+
+    def _closed_spell(self, days: int) -> tuple[datetime, datetime]:
+        """The closing and the opening between which so many working days have passed."""
+        return self.closing(self._working_day(days - 1)), self.opening(self._working_day(days))
+
+    def _fold(self, moment: datetime, total: float, opening: bool | None) -> float:
+        days = round(total / self.hours_per_day)
+        if not self.off_hours or moment == self.origin:
+            return 0.0
+        closes, opens = self._closed_spell(days)
+        edge = moment == closes and opening is True or moment == opens and opening is False
+        if closes == opens or not (closes < moment < opens or edge):
+            return 0.0
+        return NIGHT[0] + (moment - closes) / (opens - closes) * (NIGHT[1] - NIGHT[0])
+
+    def _unfold(self, hours: float) -> datetime | None:
+        if abs(hours) < INSTANT and isinstance(self.origin, datetime):
+            return self.origin
+        days, into = divmod(self._zero + hours, self.hours_per_day)
+        if not NIGHT[0] - 10 * INSTANT < into < NIGHT[1]:
+            return None
+        closes, opens = self._closed_spell(int(days))
+        share = max(into - NIGHT[0], 0.0) / (NIGHT[1] - NIGHT[0])
+        return closes + timedelta(minutes=round(share * ((opens - closes) / timedelta(minutes=1))))
 
     @cached_property
     def _zero(self) -> float:

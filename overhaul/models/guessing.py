@@ -54,7 +54,7 @@ class Outline:
             safe_until=due - STRETCH * growth * longest,
             growth=growth,
             hands=shop.workers - shop.emergency_rate * shop.emergency_hours,
-            longest_first=cell.model.package.settings.sequence == "longest first",
+            longest_first=cell.model.package.settings.sequence in ("planned", "longest first"),
         )
 
     def watch(self, choices: Array) -> tuple[Array, Floats, Floats]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from overhaul.models.cell import Cell
 from overhaul.models.clock import OPENING
-from overhaul.models.hours import Duration, Floats, Trip, ordered_trip, quoted_trip, remaining
+from overhaul.models.hours import Duration, Floats, Trip, ordered_trip, quoted_trip
+from overhaul.models.learning import hours_to_go, learn
 from overhaul.models.package import Job, Link, Package
 from overhaul.models.selection import Selection
 
@@ -27,8 +28,10 @@ class Model:
         self.after = {job.id: self._open_links(job) for job in self.jobs.values()}
         self.awaited = {link.job for links in self.after.values() for link in links}
         self.linked = self.awaited | {name for name, links in self.after.items() if links}
+        self.beliefs = learn(package)
+        spread = package.settings.default_spread
         self.hours: dict[str, Duration] = {
-            job.id: remaining(job, package.settings.default_spread, self.growth(job))
+            job.id: hours_to_go(job, self.beliefs[self.overhauls[job.overhaul]], spread)
             for job in self.jobs.values()
         }
 
@@ -43,7 +46,7 @@ class Model:
     @property
     def correlated(self) -> bool:
         """Whether a shared growth factor makes the cells late together."""
-        return any(overhaul.growth_sd > 0 for overhaul in self.package.overhauls)
+        return any(belief.growth_sd > 0 for belief in self.beliefs)
 
     @cached_property
     def cells(self) -> list[Cell]:
@@ -77,7 +80,7 @@ class Model:
         return Cell(self, sorted(self.shops), jobs, track_all)
 
     def growth(self, job: Job) -> float:
-        return self.package.overhauls[self.overhauls[job.overhaul]].growth
+        return self.beliefs[self.overhauls[job.overhaul]].growth
 
     def expected_hours(self, job: Job) -> float:
         """In-house hours still to be expected, with growth and the chance of being needed."""

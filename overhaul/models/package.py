@@ -1,18 +1,20 @@
 """What the planner is given. Every time is in working hours from the status date."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
-from overhaul.models.checks import Flaw, faults, job_flaws
+from overhaul.models.calendars import ALWAYS, Calendar
+from overhaul.models.checks import UNLIMITED, Flaw, faults, job_flaws
 from overhaul.models.clock import Clock
 from overhaul.models.errors import InputError, Problem
 from overhaul.models.memo import Memo
 
 Status = Literal["waiting", "in progress", "done", "ordered", "cancelled"]
 Decision = Literal["keep", "subcontract"]
-Sequencing = Literal["longest first", "as listed", "random"]
+Sequencing = Literal["planned", "longest first", "as listed", "random"]
 Interruption = Literal["random", "least work left"]
+LinkKind = Literal["FS", "SS", "FF", "SF"]
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,12 @@ class Overhaul:
 
 @dataclass(frozen=True)
 class Shop:
-    """Equal workers and their emergencies: so many per working hour, exponential without an SD."""
+    """Equal workers and their emergencies. `workers` may be `UNLIMITED`.
+
+    `emergency_rate` is per hour that the shop is open, and their hours are exponential without an
+    SD. `burstiness` is the variance of their weekly count over its mean. Without `hours_per_day`
+    or `working_days` the shop has the yard's.
+    """
 
     name: str
     workers: int
@@ -37,6 +44,16 @@ class Shop:
     emergency_hours: float = 0.0
     emergency_sd: float | None = None
     emergencies_now: int = 0
+    hours_per_day: float | None = None
+    working_days: tuple[int, ...] | None = None
+    burstiness: float = 1.0
+
+    def __post_init__(self) -> None:
+        _freeze(self, "working_days")
+
+    @property
+    def unlimited(self) -> bool:
+        return self.workers == UNLIMITED
 
 
 @dataclass(frozen=True)
@@ -52,10 +69,26 @@ class Quote:
 
 @dataclass(frozen=True)
 class Link:
-    """A job that must have finished `lag` working hours before another can start or leave."""
+    """A predecessor: the finish (F) or start (S) of `job` holds back another's start or finish.
+
+    The lag, of either sign, is `lag` hours plus `share` of the predecessor's estimated length. It
+    passes on the named `calendar`. Without one it passes in the yard's working hours, or on the
+    predecessor's calendar if there is a `share`.
+    """
 
     job: str
     lag: float = 0.0
+    kind: LinkKind = "FS"
+    share: float = 0.0
+    calendar: str | None = None
+
+
+@dataclass(frozen=True)
+class Need:
+    """So many of another shop, such as riggers or a crane, that a job holds from start to end."""
+
+    shop: str
+    workers: int = 1
 
 
 @dataclass(frozen=True)
@@ -65,6 +98,10 @@ class Job:
     `hours` is the mean. The spread is PERT if `three_points` (min, likely, max) is given, else
     gamma with `sd`, else the package's default. A job without quotes stays in-house; an ordered
     job's first quote is the one that was taken.
+
+    All hours are labour hours: a gang of `workers` lasts hours / workers, and a wait (0 workers)
+    lasts its hours. The lowest `rank` starts first, and a job that may `reserve` keeps later jobs
+    out of its shops until its gang is free. `calendar` names one of the package's.
     """
 
     id: str
@@ -83,9 +120,31 @@ class Job:
     expected_back: float | None = None
     after: tuple[Link, ...] = ()
     chance: float = 1.0
+    workers: int = 1
+    needs: tuple[Need, ...] = ()
+    not_before: float | None = None
+    due: float | None = None
+    calendar: str | None = None
+    rank: float | None = None
+    reserve: bool = False
+    started_on: float | None = None
+    finished_on: float | None = None
 
     def __post_init__(self) -> None:
-        _freeze(self, "quotes", "after", "three_points")
+        _freeze(self, "quotes", "after", "three_points", "needs")
+
+    @cached_property
+    def takes(self) -> dict[str, int]:
+        """How many it holds of each shop, its own included."""
+        taken = {self.shop: self.workers}
+        for need in self.needs:
+            taken[need.shop] = taken.get(need.shop, 0) + need.workers
+        return {shop: count for shop, count in taken.items() if count}
+
+    @property
+    def length(self) -> float:
+        """How long it lasts by its estimate, with its whole gang present."""
+        return self.hours / max(self.workers, 1)
 
     @cached_property
     def _flaws(self) -> tuple[Flaw, ...]:
@@ -111,7 +170,8 @@ class Crew:
     """A period in which a shop has `workers` workers in place of its usual number.
 
     With a `cost` it is an offer, which the planner may take or leave: the workers beyond the
-    shop's usual number are hired hands, on top of whoever else is in.
+    shop's usual number are hired hands, on top of whoever else is in. `hours_per_day` and
+    `working_days` replace the shop's on the days of the period; an offer only ever adds hours.
     """
 
     shop: str
@@ -119,24 +179,43 @@ class Crew:
     end: float
     workers: int
     cost: float | None = None
+    hours_per_day: float | None = None
+    working_days: tuple[int, ...] | None = None
+
+    def __post_init__(self) -> None:
+        _freeze(self, "working_days")
+
+    @property
+    def overtime(self) -> bool:
+        """Whether it changes when the shop works."""
+        return self.hours_per_day is not None or self.working_days is not None
 
 
 @dataclass(frozen=True)
 class Settings:
-    """`review_every` is in working hours, a week if None. `default_spread` is SD over mean."""
+    """What holds for the whole package.
+
+    `review_every` is in working hours, a week if None, and `review_on` a weekday from Monday = 0.
+    `default_spread` and `lead_time_spread` are SD over mean, for hours and lead times that have no
+    SD. A `lead_time_spread` of None was not given, and counts as 0.
+    """
 
     review_every: float | None = None
     default_spread: float = 0.5
-    sequence: Sequencing = "longest first"
+    sequence: Sequencing = "planned"
     interruption: Interruption = "random"
     currency: str = ""
+    learn: bool = True
+    lead_time_spread: float | None = None
+    review_on: int | None = None
 
 
 @dataclass(frozen=True)
 class Package:
     """Everything that is known about the yard's work. Raises `InputError` if it makes no sense.
 
-    `sources` are the files it was read from, which are never written over.
+    `sources` are the files it was read from, which are never written over. `notes` say how it was
+    read, and stand among a plan's assumptions.
     """
 
     overhauls: tuple[Overhaul, ...]
@@ -148,14 +227,41 @@ class Package:
     clock: Clock = Clock()
     warnings: tuple[str, ...] = field(default=(), compare=False)
     sources: tuple[str, ...] = field(default=(), compare=False)
+    calendars: tuple[Calendar, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)
     _memo: Memo = field(default_factory=Memo, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         _freeze(self, "overhauls", "shops", "jobs", "vendors", "crews", "warnings", "sources")
+        _freeze(self, "calendars", "notes")
         parts = self.overhauls, self.shops, self.jobs, self.vendors, self.crews
-        found = faults(*parts, self.settings, self.clock)
+        found = faults(*parts, self.settings, self.clock, self.calendars)
         if problems := [Problem(f.flaw.message, f.flaw.remedy, sheet=f.sheet) for f in found]:
             raise InputError(problems)
+        if not self.clock.off_hours and self._has_calendars():
+            object.__setattr__(self, "clock", replace(self.clock, off_hours=True))
+
+    def _has_calendars(self) -> bool:
+        return (
+            any(shop.hours_per_day or shop.working_days for shop in self.shops)
+            or any(crew.overtime for crew in self.crews)
+            or any(job.calendar or any(link.calendar for link in job.after) for job in self.jobs)
+        )
+
+    def calendar_of(self, who: Job | Shop | Crew | str | None = None) -> Calendar:
+        """The usual working times of a job, shop or crew; a calendar by name; or the yard's."""
+        if isinstance(who, str):
+            return next(c for c in (*self.calendars, ALWAYS) if c.name == who)
+        if isinstance(who, Job):
+            return self.calendar_of(who.calendar or self._shops[who.shop])
+        chain = [who, self._shops[who.shop]] if isinstance(who, Crew) else [who] if who else []
+        hours = next(filter(None, (c.hours_per_day for c in chain)), self.clock.hours_per_day)
+        days = next(filter(None, (c.working_days for c in chain)), self.clock.working_days)
+        return _daily("", hours, tuple(days))
+
+    @cached_property
+    def _shops(self) -> dict[str, Shop]:
+        return {shop.name: shop for shop in self.shops}
 
     def replace(self, **changes: Any) -> "Package":
         """A copy with some fields changed. It shares the results simulated so far."""
@@ -166,6 +272,9 @@ class Package:
         if target is None:
             return self
         return self.replace(overhauls=tuple(replace(o, target=target) for o in self.overhauls))
+
+
+_daily = lru_cache(maxsize=256)(Calendar.daily)
 
 
 def _freeze(instance: object, *names: str) -> None:

@@ -33,7 +33,8 @@ class Order:
     A held job is decided at the review at `decide_on`. Until then it is last in its shop's queue
     if `may_start`, and must not be started otherwise. `chance_if_kept` is the chance, were this
     one job to stay in-house, of the overhaul that would then fall furthest below its target.
-    `quote` is the place of the quote taken among the job's.
+    `quote` is the place of the quote taken among the job's. `back_on` is when it is likely to be
+    back, if it is ordered at `order_by`.
     """
 
     job: str
@@ -47,6 +48,37 @@ class Order:
     may_start: bool
     chance_if_kept: float
     quote: int = 0
+    back_on: float | None = None
+
+
+@dataclass(frozen=True)
+class AtVendor:
+    """A job that is ordered already: when it is likely back, and by when it has to be."""
+
+    job: str
+    shop: str
+    overhaul: str
+    vendor: str | None
+    cost: float
+    back_on: float
+    needed_by: float
+
+
+@dataclass(frozen=True)
+class Enquiry:
+    """A job with no quote that is worth asking about.
+
+    Sent out with a lead time of at most `lead_time` working hours, it lifts the chance by `gain`.
+    Up to `price` that pays; None if the plan has no orders to measure a price by.
+    """
+
+    job: str
+    shop: str
+    overhaul: str
+    hours: float
+    price: float | None
+    lead_time: float
+    gain: float
 
 
 @dataclass(frozen=True)
@@ -71,7 +103,9 @@ class Curve:
 class Outlook:
     """One overhaul's prospects. "Before" is with nothing more ordered. The interval is at 95%.
 
-    `paper_ignores` names what this package has and the paper's figure leaves out.
+    `paper_ignores` names what this package has and the paper's figure leaves out. `growth` and
+    `growth_sd` are as learnt from progress. `stressed_probability` is the chance with a realistic
+    Growth SD and lead time spread, where the package gives none.
     """
 
     name: str
@@ -85,6 +119,9 @@ class Outlook:
     finish: Finish
     finish_before: Finish
     curve: Curve = field(repr=False)
+    growth: float = 0.0
+    growth_sd: float = 0.0
+    stressed_probability: float | None = None
 
 
 @dataclass(frozen=True)
@@ -116,6 +153,7 @@ class Work:
     often it lies on the chain of jobs that ends last in its overhaul, and `when_late` how often
     it does so in the cases where the overhaul is late. `overrun` is how many hours longer than
     usual the job takes in the overhaul's worst cases: the measure of what drives lateness.
+    It has finished by `finish_p80` in 80 cases of 100.
     """
 
     job: str
@@ -128,15 +166,20 @@ class Work:
     on_last_path: float
     when_late: float
     overrun: float = 0.0
+    finish_p80: float | None = None
 
 
 @dataclass(frozen=True)
 class IdleWeek:
-    """Worker-hours that a shop is expected to have to spare in the week from `start`."""
+    """Worker-hours that a shop is expected to have to spare in the week from `start`.
+
+    `busy` are those that it is expected to work, on planned jobs and emergencies.
+    """
 
     shop: str
     start: float
     hours: float
+    busy: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -244,6 +287,10 @@ class Plan:
     `cost` is what is still to be ordered, `hires` included. `stopped` says what cut the search
     short, if anything did. `runs` is the largest number of simulated runs behind a stated chance.
     `now` is the time from which orders can be placed.
+
+    `sequence` is the work order of the open in-house jobs, and `reserve` those of them that
+    reserve. `levers` has the chance after each kind of measure in turn, starting from the
+    package as it stands. `learnt` says what progress has shown about the estimates.
     """
 
     package: Package = field(repr=False)
@@ -269,6 +316,12 @@ class Plan:
     review: Review | None = None
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    sequence: tuple[str, ...] = field(default=(), repr=False)
+    reserve: tuple[str, ...] = ()
+    levers: tuple[Scenario, ...] = ()
+    at_vendors: tuple[AtVendor, ...] = ()
+    enquiries: tuple[Enquiry, ...] = ()
+    learnt: tuple[str, ...] = ()
 
     @property
     def probability(self) -> float:

@@ -1,0 +1,7 @@
+"""The spreads that a real overhaul has, for the template and for the stressed chance."""
+
+GROWTH_SD = 0.3
+"""How much the common factor on an overhaul's hours differs between overhauls."""
+
+LEAD_TIME_SPREAD = 0.2
+"""A lead time's SD over its mean. This is an assumption: there are no data on vendors."""
