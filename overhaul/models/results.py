@@ -53,7 +53,11 @@ class Order:
 
 @dataclass(frozen=True)
 class AtVendor:
-    """A job that is ordered already: when it is likely back, and by when it has to be."""
+    """A job that is ordered already: when it is likely back, and by when it has to be.
+
+    Where it is likely back too late, `advice` is a sentence on what to do. It quotes its
+    overhaul's chance with the job back by `needed_by`, and with the job done in-house after all.
+    """
 
     job: str
     shop: str
@@ -62,6 +66,9 @@ class AtVendor:
     cost: float
     back_on: float
     needed_by: float
+    advice: str = ""
+    chance_if_chased: float | None = None
+    chance_if_taken_back: float | None = None
 
 
 @dataclass(frozen=True)
@@ -245,8 +252,13 @@ class ReviewRecord:
 
     `cost` is still to be ordered and `committed`, the sum of `placed`, was ordered already.
     `risk_spent` is the part of each overhaul's allowance for lateness that is used up for good,
-    and `risk_ahead` what will be added to that by the next review. `risk_credit` is what may be
-    spent beyond the allowance, as long as the work to come is among the fingerprints `rehearsed`.
+    and `risk_ahead` what will be added to that by the next review. `risk_credit` and `rehearsed`
+    are read from older records, and not used.
+
+    The next review starts from `sequence`, `reserve` and `hires` (each a shop and a start). It
+    measures progress against `booked`, the Hours done of each job that had some, `to_go`, the hours
+    expected of each open in-house job, `returns`, when each ordered job was likely to be back, and
+    each overhaul's `growth` and `dues`.
     """
 
     as_of: Moment
@@ -263,6 +275,14 @@ class ReviewRecord:
     placed: dict[str, float] = field(default_factory=dict)
     risk_credit: dict[str, float] = field(default_factory=dict)
     rehearsed: tuple[str, ...] = ()
+    sequence: tuple[str, ...] = field(default=(), repr=False)
+    reserve: tuple[str, ...] = ()
+    hires: tuple[tuple[str, Moment], ...] = ()
+    booked: dict[str, float] = field(default_factory=dict, repr=False)
+    to_go: dict[str, float] = field(default_factory=dict, repr=False)
+    returns: dict[str, Moment] = field(default_factory=dict)
+    growth: dict[str, float] = field(default_factory=dict)
+    dues: dict[str, Moment] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -270,7 +290,12 @@ class Review:
     """What a review adds to a plan. `history` runs from the first review to this one.
 
     `released` no longer need to go out. `missed` were advised, not ordered, and are now too late.
-    `stale_hours` is the working time from the status date to the review.
+    `stale_hours` is the working time from the status date to the review. `changes` begins with
+    the causes, the largest first.
+
+    `corrections` say what is wrong with the progress entered; until it is put right nothing is
+    released, and the chance cannot be trusted. `aim` says why the orders go beyond what the target
+    alone would need, and is empty if they do not.
     """
 
     released: tuple[str, ...]
@@ -278,6 +303,8 @@ class Review:
     changes: tuple[str, ...]
     stale_hours: float
     history: tuple[ReviewRecord, ...]
+    corrections: tuple[str, ...] = ()
+    aim: str = ""
 
 
 @dataclass(frozen=True)

@@ -114,7 +114,11 @@ def _load(path: Path) -> Entry:
     review["advice"] = tuple(
         Advice(**_known(Advice, advice, times=("order_by",))) for advice in review["advice"]
     )
-    review["rehearsed"] = tuple(review.get("rehearsed", ()))
+    for name in ("rehearsed", "sequence", "reserve"):
+        review[name] = tuple(review.get(name, ()))
+    review["hires"] = tuple((shop, _when(start)) for shop, start in review.get("hires", ()))
+    for name in ("returns", "dues"):
+        review[name] = {key: _when(time) for key, time in review.get(name, {}).items()}
     return Entry(**{**_known(Entry, data, times=("asked",)), "review": ReviewRecord(**review)})
 
 
