@@ -49,6 +49,11 @@ def _plan(plan: Plan) -> Record:
         "subcontract": records(plan, "orders"),
         "hires": records(plan, "hires"),
         "order_now": plan.order_now,
+        "sequence": plan.sequence,
+        "reserve": plan.reserve,
+        "levers": [vars(lever) for lever in plan.levers],
+        "learnt": plan.learnt,
+        **{table: records(plan, table) for table in ("at_vendors", "enquiries")},
         "next_review": moment(clock, plan.next_review),
         "shortfalls": [
             vars(shortfall) | {"earliest_due": moment(clock, shortfall.earliest_due)}

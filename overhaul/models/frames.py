@@ -6,10 +6,20 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from overhaul.models import wording
+from overhaul.models.checks import UNLIMITED
 from overhaul.models.clock import Clock, Moment
 from overhaul.models.errors import InputError, Problem
 from overhaul.models.package import Crew
-from overhaul.models.results import IdleWeek, Order, Plan, ReviewTime, ShopOutlook, Work
+from overhaul.models.results import (
+    AtVendor,
+    Enquiry,
+    IdleWeek,
+    Order,
+    Plan,
+    ReviewTime,
+    ShopOutlook,
+    Work,
+)
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -19,7 +29,7 @@ Record = dict[str, Any]
 _FINISH = ("p50", "p80", "p95")
 _FINISH_BEFORE = tuple(f"{name}_before" for name in _FINISH)
 _TIMES = {"order_by", "decide_on", "due", "start", "end", "finish", "at", "time"}
-_TIMES |= {*_FINISH, *_FINISH_BEFORE}
+_TIMES |= {"back_on", "needed_by", "finish_p80", *_FINISH, *_FINISH_BEFORE}
 
 
 def _names(kind: Any) -> tuple[str, ...]:
@@ -31,6 +41,7 @@ COLUMNS = {
     "overhauls": (
         *("name", "due", "target", "probability", "interval_low", "interval_high"),
         *("probability_before", "paper_probability", "paper_ignores", *_FINISH, *_FINISH_BEFORE),
+        *("growth", "growth_sd", "stressed_probability"),
     ),
     "shops": (*(name for name in _names(ShopOutlook) if name != "finish"), *_FINISH),
     "hires": _names(Crew),
@@ -38,6 +49,8 @@ COLUMNS = {
     "idle": _names(IdleWeek),
     "reviews": _names(ReviewTime),
     "curve": ("overhaul", "time", "before", "after"),
+    "at_vendors": _names(AtVendor),
+    "enquiries": _names(Enquiry),
 }
 
 
@@ -60,6 +73,8 @@ def moment(clock: Clock, hours: float | None, *, opening: bool = False) -> Momen
 
 
 def _shown(clock: Clock, name: str, value: Any) -> Any:
+    if name == "workers" and value >= UNLIMITED:
+        return "unlimited"
     return moment(clock, value, opening=name == "start") if name in _TIMES else value
 
 
@@ -78,8 +93,14 @@ def _rows(plan: Plan, table: str) -> list[Record]:
             | {"interval_low": outlook.interval[0], "interval_high": outlook.interval[1]}
             for outlook in plan.overhauls
         ]
+    unlimited = {shop.name for shop in plan.package.shops if shop.unlimited}
     if table == "shops":
-        return [vars(shop) | vars(shop.finish) for shop in plan.shops]
+        return [
+            vars(s) | vars(s.finish) | ({"idle_hours": None} if s.shop in unlimited else {})
+            for s in plan.shops
+        ]
+    if table == "idle":
+        return [vars(w) | ({"hours": None} if w.shop in unlimited else {}) for w in plan.idle]
     return [vars(item) for item in getattr(plan, table)]
 
 

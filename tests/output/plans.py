@@ -4,8 +4,10 @@ import math
 from dataclasses import replace
 from datetime import datetime
 
-from overhaul import Clock, Crew, Job, Overhaul, Package, Quote, Settings, Shop
+from overhaul import Clock, Crew, Job, Link, Overhaul, Package, Quote, Settings, Shop
 from overhaul.models import results as r
+from overhaul.models.checks import UNLIMITED
+from overhaul.models.package import Need
 
 MONDAY = Clock(datetime(2027, 1, 4, 8))
 MORNING = 1e-5  # past the end of one working day, and so at the opening of the next
@@ -156,6 +158,88 @@ def full(clock=MONDAY, ships=("Frigate", "Tanker")):
     return replace(made, hires=made.package.crews)
 
 
+def docking(clock=MONDAY, **changes):
+    """Gangs, a crane, an unlimited shop, overtime, and work at two vendors, of whom one is late."""
+    ship, both = "Ferry", (Quote(9000, 80, vendor="Acme"), Quote(9871, 40, vendor="Brightside"))
+
+    def job(name, shop, hours, description, **more):
+        return Job(name, shop, ship, hours, description=description, **more)
+
+    def ordered(name, description, cost, vendor, back):
+        quotes = (Quote(cost, 80, vendor=vendor),)
+        at_vendor = {"status": "ordered", "ordered_on": -16, "expected_back": back}
+        return job(name, "Hull", 50, description, quotes=quotes, **at_vendor)
+
+    lift = {"workers": 3, "needs": (Need("Crane"), Need("Painters", 2)), "after": (Link("D-1"),)}
+    jobs = (
+        job("D-1", "Hull", 32, "Set blocks", workers=2, status="in progress", hours_done=8),
+        job("D-2", "Hull", 120, "Draw the shaft", **lift),
+        job("D-3", "Painters", 24, "Paint cures", workers=0, after=(Link("D-2", 8, "SS"),)),
+        job("D-4", "Hull", 16, "Fit anodes", not_before=40),
+        job("D-5", "Hull", 64, "Refit the shaft", workers=2, after=(Link("D-2"),), due=184),
+        job("S-1", "Hull", 90, "Rudder stock", quotes=both),
+        job("S-2", "Hull", 40, "Sea valves", quotes=(Quote(4321, 40, vendor="Brightside"),)),
+        ordered("V-1", "Propeller", 7654, "Acme", 176),
+        ordered("V-2", "Anchor chain", 1234, "Brightside", 64),
+    )
+    overtime = Crew("Hull", 40, 80, 4, 1500, hours_per_day=10, working_days=(0, 1, 2, 3, 4, 5))
+    yard = Package(
+        (Overhaul(ship, 200),),
+        (Shop("Hull", 4), Shop("Crane", 1), Shop("Painters", UNLIMITED)),
+        jobs,
+        crews=(overtime, Crew("Painters", 0, 40, UNLIMITED, 300, hours_per_day=12)),
+        settings=Settings(currency="EUR"),
+        clock=clock,
+    )
+    times = {"D-1": (0, 12), "D-2": (12, 52), "D-4": (52, 68), "D-5": (120, 152), "D-3": (20, 44)}
+    known, chain = {job.id: job for job in jobs}, {"D-1": 0.9, "D-2": 0.9, "D-5": 0.8}
+    work = tuple(
+        r.Work(name, known[name].shop, ship, n % 4 + 1, known[name].hours, start, end, 0, 0)
+        for n, (name, (start, end)) in enumerate(times.items())
+    )
+    finish, unlimited = r.Finish(152, 171, 199), 200.0 * UNLIMITED
+    steps = (("As things stand", 0, 0.42), ("A better work order", 0, 0.71))
+    steps += (("Overtime", 1500, 0.8), ("Sending jobs out", 14821, 0.9532))
+    made = r.Plan(
+        *(yard, "met", 14821, False),
+        (replace(outlook(yard.overhauls[0]), growth=0.19, stressed_probability=0.79),),
+        orders=(
+            r.Order("S-1", "Hull", ship, "Acme", 9000, 24, "order now", 0, False, 0.6, 0, 104),
+            r.Order(
+                *("S-2", "Hull", ship, "Brightside", 4321, 128, "hold", MORNING + 120),
+                *(False, 0.9, 0, 168),
+            ),
+        ),
+        hires=(overtime,),
+        shops=(
+            r.ShopOutlook("Hull", ship, 0.96, 0.5, finish, 224, 130, 0.6, 0.9, 150, 0),
+            r.ShopOutlook("Painters", ship, 1.0, 1.0, finish, 24, 0, 1e-7, 1e-7, unlimited, 0),
+        ),
+        work=tuple(
+            replace(w, finish_p80=w.finish + 16, on_last_path=chain.get(w.job, 0)) for w in work
+        ),
+        idle=tuple(
+            r.IdleWeek(shop.name, 40.0 * n, 40.0 * shop.workers - busy, busy)
+            for shop in yard.shops
+            for n, busy in enumerate((40, 30, 20, 10, 0))
+        ),
+        reviews=(r.ReviewTime(MORNING + 40, "last chance", ("S-2",)),),
+        **{"method": "simulate", "seed": 7, "runs": 50_000},
+        sequence=("D-1", "D-2", "D-3", "D-4", "D-5"),
+        reserve=("D-2",),
+        levers=tuple(r.Scenario(label, cost, (chance,)) for label, cost, chance in steps),
+        at_vendors=(
+            r.AtVendor("V-2", "Hull", ship, "Brightside", 1234, 64, 200),
+            r.AtVendor("V-1", "Hull", ship, "Acme", 7654, 176, 160),
+        ),
+        enquiries=(r.Enquiry("D-4", "Hull", ship, 16, 2149.7, 100, 0.031),),
+        learnt=(
+            "Work is taking 22% longer than estimated (48 jobs). The rest is planned at +19%.",
+        ),
+    )
+    return replace(made, **changes)
+
+
 def out_of_reach():
     reason = "Job 007 cannot go out and is too long."
     shortfall = r.Shortfall("Frigate", 0.9497, ("Hull",), ("007",), 240, reason)
@@ -178,6 +262,8 @@ EVERY_KIND = {
     "dated": plan,
     "plain hours": lambda: full(Clock(100.0), ("Frigate",)),
     "two ships": full,
+    "docking": docking,
+    "docking in hours": lambda: docking(Clock()),
     "out of reach": out_of_reach,
     "nothing to order": nothing_to_order,
 }

@@ -51,6 +51,26 @@ def test_the_fixed_fields():
     assert (answer["order_now"], answer["next_review"]) == (["H-1"], "2027-01-11T08:00:00")
 
 
+def test_the_work_order_what_was_learnt_and_the_vendors():
+    answer = to_json(plans.docking())
+    assert (answer["sequence"][:2], answer["reserve"]) == (["D-1", "D-2"], ["D-2"])
+    ferry = answer["overhauls"][0]
+    assert (ferry["growth"], ferry["growth_sd"], ferry["stressed_probability"]) == (0.19, 0, 0.79)
+    assert to_json(plans.plan())["overhauls"][0]["stressed_probability"] is None
+    assert answer["subcontract"][0]["back_on"] == "2027-01-20T16:00:00"
+    assert answer["at_vendors"][1]["needed_by"] == "2027-01-29T16:00:00"
+    assert answer["hires"][0]["working_days"] == [0, 1, 2, 3, 4, 5]
+
+
+def test_an_unlimited_shop_has_no_number_of_workers_or_idle_hours():
+    plan = plans.docking()
+    answer = to_json(plans.docking(hires=plan.package.crews))
+    assert faults(answer, "answer") == []
+    assert [hire["workers"] for hire in answer["hires"]] == [4, "unlimited"]
+    assert [shop["idle_hours"] for shop in answer["shops"]] == [150, None]
+    assert {week["hours"] for week in answer["idle"] if week["shop"] == "Painters"} == {None}
+
+
 def test_plain_hours_are_on_the_packages_own_clock():
     answer = to_json(plans.plan(Clock(100.0)))
     assert [order["order_by"] for order in answer["subcontract"]] == [260, 130.999]
@@ -96,7 +116,7 @@ def test_errors_keep_their_places():
 
 @pytest.mark.parametrize("table", COLUMNS)
 def test_a_frame_has_the_same_columns_with_rows_or_without(table):
-    full, bare = plans.full().to_frame(table), plans.nothing_to_order().to_frame(table)
+    full, bare = plans.docking().to_frame(table), plans.nothing_to_order().to_frame(table)
     assert len(full) > 0
     assert list(full.columns) == list(bare.columns)
 
