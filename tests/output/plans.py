@@ -13,6 +13,7 @@ MONDAY = Clock(datetime(2027, 1, 4, 8))
 MORNING = 1e-5  # past the end of one working day, and so at the opening of the next
 MARKUP = "<b>pump</b> [bold]seal[/bold]"
 FORMULA = "=1+1"
+CHASE = "Chase V-1 for Fri 29 Jan 2027 (96.0%), or take it back (69.0%)."
 
 
 def package(clock=MONDAY, ships=("Frigate",), fillers=0):
@@ -187,7 +188,7 @@ def docking(clock=MONDAY, **changes):
         (Overhaul(ship, 200),),
         (Shop("Hull", 4), Shop("Crane", 1), Shop("Painters", UNLIMITED)),
         jobs,
-        crews=(overtime, Crew("Painters", 0, 40, UNLIMITED, 300, hours_per_day=12)),
+        crews=(overtime,),
         settings=Settings(currency="EUR"),
         clock=clock,
     )
@@ -230,7 +231,7 @@ def docking(clock=MONDAY, **changes):
         levers=tuple(r.Scenario(label, cost, (chance,)) for label, cost, chance in steps),
         at_vendors=(
             r.AtVendor("V-2", "Hull", ship, "Brightside", 1234, 64, 200),
-            r.AtVendor("V-1", "Hull", ship, "Acme", 7654, 176, 160),
+            r.AtVendor("V-1", "Hull", ship, "Acme", 7654, 176, 160, CHASE, 0.96, 0.69),
         ),
         enquiries=(r.Enquiry("D-4", "Hull", ship, 16, 2149.7, 100, 0.031),),
         learnt=(

@@ -6,6 +6,7 @@ from jsonschema import Draft202012Validator
 
 from overhaul import (
     Clock,
+    Crew,
     InputError,
     Job,
     Link,
@@ -17,6 +18,7 @@ from overhaul import (
     to_json,
 )
 from overhaul.io.inputs import to_tables
+from overhaul.models.checks import UNLIMITED
 from overhaul.models.frames import COLUMNS
 from tests.output import plans
 from tests.output.schemas import faults
@@ -63,8 +65,8 @@ def test_the_work_order_what_was_learnt_and_the_vendors():
 
 
 def test_an_unlimited_shop_has_no_number_of_workers_or_idle_hours():
-    plan = plans.docking()
-    answer = to_json(plans.docking(hires=plan.package.crews))
+    longer = Crew("Painters", 0, 40, UNLIMITED, 300, hours_per_day=12)
+    answer = to_json(plans.docking(hires=(*plans.docking().hires, longer)))
     assert faults(answer, "answer") == []
     assert [hire["workers"] for hire in answer["hires"]] == [4, "unlimited"]
     assert [shop["idle_hours"] for shop in answer["shops"]] == [150, None]
