@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from overhaul.io import progress_layout as layout
-from overhaul.io.plan_file import ORIGIN_SHEET
 from overhaul.io.reading.grid import Grid, Sheet
 from overhaul.io.reading.jobs import JobList, job_id
 from overhaul.io.reading.links import Ids
 from overhaul.io.reading.log import Place
+from overhaul.io.reading.own_sheets import own_sheets
 from overhaul.io.reading.quantities import folded, is_nothing, label
 from overhaul.io.reading.table import Cell, Column, Row
 from overhaul.io.reading.vocabulary import OWN, Meaning
@@ -42,15 +42,6 @@ class Typed:
 
     def __bool__(self) -> bool:
         return bool(self.date or self.jobs or self.shops)
-
-
-def own_sheets(sheets: Iterable[Sheet]) -> list[Sheet]:
-    """The Progress sheet and the hidden one beside it. A user's sheet of that name is not ours."""
-    return [
-        sheet
-        for sheet in sheets
-        if sheet.name == ORIGIN_SHEET or (sheet.name == layout.SHEET and _is_ours(sheet.load()))
-    ]
 
 
 def typed_on(sheets: Iterable[Sheet]) -> Typed | None:
@@ -138,11 +129,6 @@ def _implied(before: str, typed: Cells) -> str:
     if before != "waiting":
         return before
     return "in progress" if typed.keys() & set(layout.WORK) else "ordered"
-
-
-def _is_ours(grid: Grid) -> bool:
-    headers = {label(value) for row in list(grid.rows.values())[:20] for value in row.values()}
-    return layout.TITLE in headers or {"Last known", *layout.WORK, *layout.ORDER} <= headers
 
 
 def _rows(grid: Grid) -> Iterator[Cells]:
