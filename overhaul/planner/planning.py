@@ -21,6 +21,7 @@ from overhaul.planner.margins import passes
 from overhaul.planner.market import Market
 from overhaul.planner.shortfall import shortfalls
 from overhaul.planner.solving import Solver
+from overhaul.planner.stopping import Stop
 from overhaul.planner.timing import time_linked
 
 OnProgress = Callable[[Progress], None] | None
@@ -117,10 +118,11 @@ def conclude(
     aims: Floats,
     budget: float | None = None,
     held: Holding | None = None,
+    stop: Stop | None = None,
 ) -> Plan:
     """The plan of a search, with why it falls short if it does."""
     result = replace(answer(forecaster, market, solution, aims, held=held), budget=budget)
     if solution.met:
         return result
-    reasons = shortfalls(forecaster, market, solution, result)
+    reasons = shortfalls(forecaster, Market(market.model, market.now), solution, result)
     return replace(result, status="unreachable", shortfalls=reasons)
