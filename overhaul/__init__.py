@@ -6,14 +6,16 @@ Names are loaded on first use, so that `overhaul --help` need not wait for NumPy
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from overhaul.version import __version__ as __version__
+
 if TYPE_CHECKING:  # for type checkers and editors, which cannot follow `__getattr__`
     from overhaul.io.answers import to_json
     from overhaul.io.inputs import to_tables
     from overhaul.io.reading import from_tables, read
     from overhaul.io.writing import write
     from overhaul.models.calendars import Calendar
-    from overhaul.models.checks import UNLIMITED
     from overhaul.models.clock import Clock
+    from overhaul.models.entries import UNLIMITED
     from overhaul.models.errors import Cancelled, InputError, Problem
     from overhaul.models.package import (
         Crew,
@@ -33,11 +35,9 @@ if TYPE_CHECKING:  # for type checkers and editors, which cannot follow `__getat
     from overhaul.planner.replaying import replay
     from overhaul.planner.reviewing import review, schedule
 
-__version__ = "0.1.0"
-
 _HOMES = {
     "models.calendars": ("Calendar",),
-    "models.checks": ("UNLIMITED",),
+    "models.entries": ("UNLIMITED",),
     "models.clock": ("Clock",),
     "models.errors": ("Cancelled", "InputError", "Problem"),
     "models.package": (

@@ -1,6 +1,6 @@
 """When a shop or a job works: a weekly pattern with exceptions, and arithmetic on its hours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -23,7 +23,7 @@ class Calendar:
 
     name: str
     week: tuple[Day, ...]
-    exceptions: tuple[tuple[date, Day], ...] = ()
+    exceptions: tuple[tuple[date, Day], ...] = field(default=(), hash=False)
     holidays: bool = False
 
     def __post_init__(self) -> None:
@@ -73,12 +73,12 @@ class OpenHours:
         ends = np.maximum.accumulate(rows[:, 1])
         apart = np.flatnonzero(rows[1:, 0] > ends[:-1] + _EDGE)
         self.opens, self.closes = rows[np.append(0, apart + 1), 0], ends[np.append(apart, -1)]
-        self._before = np.append(0.0, np.cumsum(self.closes - self.opens)[:-1])
+        self.before = np.append(0.0, np.cumsum(self.closes - self.opens)[:-1])
 
     def worked(self, time: float) -> float:
         """Open hours up to `time`, from a zero of no meaning."""
         k = max(int(self.opens.searchsorted(time, "right")) - 1, 0)
-        return float(self._before[k] + min(time, self.closes[k]) - self.opens[k])
+        return float(self.before[k] + min(time, self.closes[k]) - self.opens[k])
 
     def between(self, start: float, end: float) -> float:
         return self.worked(end) - self.worked(start)
@@ -93,5 +93,5 @@ class OpenHours:
         if not hours:
             return time
         total = self.worked(time) + hours
-        k = max(int(self._before.searchsorted(total - np.copysign(_EDGE, hours))) - 1, 0)
-        return round(float(self.opens[k] + total - self._before[k]), 7)
+        k = max(int(self.before.searchsorted(total - np.copysign(_EDGE, hours))) - 1, 0)
+        return round(float(self.opens[k] + total - self.before[k]), 7)
