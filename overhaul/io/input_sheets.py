@@ -13,6 +13,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
+from overhaul.io.reading.dates import DAY_NAMES
 from overhaul.io.reading.grid import Shown
 from overhaul.io.reading.vocabulary import DATED
 from overhaul.models.checks import DECISIONS, INTERRUPTIONS, SEQUENCES, STATUSES
@@ -26,14 +27,25 @@ _CHOICES = {
     "Status": STATUSES,
     "Sequence": SEQUENCES,
     "Interruption": INTERRUPTIONS,
+    **dict.fromkeys(("Reserve", "Learn from progress"), ("yes", "no")),
+    "Review on": DAY_NAMES,
     "Date order": ("day first", "month first"),
 }
 _WORDS = {
     *("Overhaul", "Shop", "Job", "Description", "Vendor", "Decision", "Status", "After"),
     *("Setting", "Value", "What it means", "Column", "Means", "Figure", "Of"),
+    *(
+        "Needs",
+        "Calendar",
+        "Reserve",
+        "Working days",
+        "Days",
+        "Working times",
+        "Closed on holidays",
+    ),
 }
 _FORMATS = {
-    **dict.fromkeys(("Job", "After"), "@"),
+    **dict.fromkeys(("Job", "After", "Calendar", "Working times"), "@"),
     **dict.fromkeys(("Target", "Growth", "Growth SD", "Chance"), "0.0%"),
 }
 

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -13,13 +13,22 @@ from openpyxl import Workbook
 from overhaul.io.files import PathLike, check_output, write_atomically
 from overhaul.io.input_sheets import add_sheet
 from overhaul.io.reading.calendar import holiday_years
-from overhaul.io.reading.dates import DAY_NAMES, country_holidays
+from overhaul.io.reading.dates import DAY_NAMES, country_holidays, day_names
 from overhaul.io.reading.formats import file_content
 from overhaul.io.reading.grid import Shown, refusal
 from overhaul.io.reading.quantities import tidy
+from overhaul.io.reading.spelling import (
+    calendar_records,
+    digits,
+    links_cell,
+    moment_cell,
+    needs_cell,
+)
+from overhaul.io.reading.times import Times, begins, calendars_in_use
 from overhaul.io.reading.vocabulary import FORMAT
-from overhaul.models.clock import INSTANT, Clock
-from overhaul.models.package import Job, Package, Quote
+from overhaul.models.checks import UNLIMITED
+from overhaul.models.clock import INSTANT, NIGHT, Clock
+from overhaul.models.package import Crew, Job, Package, Quote, Shop
 
 Record = dict[str, Any]
 
@@ -115,7 +124,8 @@ def input_records(package: Package) -> dict[str, list[Record]]:
     clock = package.clock
     quotes = [quote for job in package.jobs for quote in job.quotes]
     in_days = any(q.elapsed for q in quotes) or (clock.dated and not quotes)
-    separator = "\n" if any(";" in job.id for job in package.jobs) else "; "
+    parts = package.shops, package.jobs, package.crews, package.calendars
+    times = Times(clock, list(calendars_in_use(clock, *parts)))
     optional = {
         "Quotes": [
             {"Job": job.id, **_offer(quote, in_days)}
@@ -127,30 +137,41 @@ def input_records(package: Package) -> dict[str, list[Record]]:
         "Crews": [
             {
                 "Shop": crew.shop,
-                "From": _time(clock, crew.start, end=False),
-                "To": _time(clock, crew.end, end=crew.end > crew.start),
-                "Workers": crew.workers,
+                "From": _time(times, crew.start, "From"),
+                "To": _time(times, crew.end, "To" if crew.end > crew.start else "From"),
+                "Workers": _workers(crew.workers),
+                **_week(crew),
                 "Cost": crew.cost,
             }
             for crew in package.crews
         ],
+        "Calendars": calendar_records(package.calendars),
     }
     return {
-        "Overhauls": _overhauls(package),
+        "Overhauls": _overhauls(package, times),
         "Shops": _shops(package),
-        "Jobs": [_job(job, clock, in_days, separator) for job in package.jobs],
+        "Jobs": [_job(job, times, in_days) for job in package.jobs],
         **{name: records for name, records in optional.items() if records},
     }
 
 
-def _overhauls(package: Package) -> list[Record]:
+def _workers(count: int) -> int | str:
+    return "unlimited" if count == UNLIMITED else count
+
+
+def _week(who: Shop | Crew) -> Record:
+    days = who.working_days
+    return {"Hours per day": who.hours_per_day, "Working days": day_names(days) if days else None}
+
+
+def _overhauls(package: Package, times: Times) -> list[Record]:
     clock = package.clock
     far = not clock.dated and any(o.due > clock.hours(36_000) for o in package.overhauls)
     return [
         {
             "Overhaul": o.name,
-            "Start": _time(clock, o.start, end=False),
-            "Due (h)" if far else "Due": _time(clock, o.due, end=True),
+            "Start": _time(times, o.start, "Start"),
+            "Due (h)" if far else "Due": _time(times, o.due, "Due"),
             "Target": _percent(o.target),
             "Growth": _percent(o.growth) if o.growth else None,
             "Growth SD": _percent(o.growth_sd) if o.growth_sd else None,
@@ -163,22 +184,23 @@ def _shops(package: Package) -> list[Record]:
     return [
         {
             "Shop": shop.name,
-            "Workers": shop.workers,
+            "Workers": _workers(shop.workers),
+            **_week(shop),
             "Emergencies per hour": shop.emergency_rate,
             "Emergency hours": shop.emergency_hours,
             "Emergency SD": shop.emergency_sd,
             "Emergencies now": shop.emergencies_now or None,
+            "Burstiness": None if shop.burstiness == 1 else shop.burstiness,
         }
         for shop in package.shops
     ]
 
 
-def _job(job: Job, clock: Clock, in_days: bool, separator: str) -> Record:
+def _job(job: Job, times: Times, in_days: bool) -> Record:
     low, likely, high = job.three_points or (None, None, None)
     offer = _offer(job.quotes[0] if len(job.quotes) == 1 else None, in_days)
     if job.status == "ordered" and job.quotes:
         offer["Vendor"] = job.quotes[0].vendor
-    links = (f"{k.job} FS+{_digits(k.lag)}h" if k.lag else k.job for k in job.after)
     return {
         "Job": job.id,
         "Description": job.description or None,
@@ -189,15 +211,24 @@ def _job(job: Job, clock: Clock, in_days: bool, separator: str) -> Record:
         "Min": low,
         "Likely": likely,
         "Max": high,
+        "Workers": None if job.workers == 1 else job.workers,
+        "Needs": needs_cell(job.needs),
         **offer,
         "Decision": job.decision,
         "Status": None if job.status == "waiting" else job.status,
         "Hours done": job.hours_done or None,
         "Hours left": job.hours_left,
-        "Ordered on": _time(clock, job.ordered_on, end=False),
-        "Expected back": _time(clock, job.expected_back, end=True),
-        "After": separator.join(links) or None,
+        "Ordered on": _time(times, job.ordered_on, "Ordered on"),
+        "Expected back": _time(times, job.expected_back, "Expected back"),
+        "Started on": _time(times, job.started_on, "Started on"),
+        "Finished on": _time(times, job.finished_on, "Finished on"),
+        "After": links_cell(job.after),
+        "Not before": _time(times, job.not_before, "Not before"),
+        "Due": _time(times, job.due, "Due"),
+        "Calendar": job.calendar,
         "Chance": None if job.chance == 1 else _percent(job.chance),
+        "Rank": job.rank,
+        "Reserve": "yes" if job.reserve else None,
     }
 
 
@@ -205,8 +236,8 @@ def _offer(quote: Quote | None, in_days: bool) -> Record:
     def lead(hours: float) -> float | str:
         if quote and quote.elapsed:
             days = tidy(hours / 24)
-            return days if tidy(days * 24) == hours else f"{_digits(hours)} calendar hours"
-        return f"{_digits(hours)} h" if in_days else hours
+            return days if tidy(days * 24) == hours else f"{digits(hours)} calendar hours"
+        return f"{digits(hours)} h" if in_days else hours
 
     unit = "(days)" if in_days else "(h)"
     return {
@@ -219,25 +250,28 @@ def _offer(quote: Quote | None, in_days: bool) -> Record:
 
 def setting_rows(package: Package) -> list[tuple[str, Any]]:
     clock, settings = package.clock, package.settings
-    every = settings.review_every
+    every, spread = settings.review_every, settings.lead_time_spread
     rows = [
         ("Status date", _status_date(clock)),
-        ("Review every", None if every is None else f"{_digits(every)} h"),
+        ("Review every", None if every is None else f"{digits(every)} h"),
         ("Hours per day", clock.hours_per_day),
         ("Working days", ", ".join(DAY_NAMES[day][:3] for day in clock.working_days)),
         *(("Holidays", text) for text in _holidays(package)),
         ("Default spread", _percent(settings.default_spread)),
         ("Sequence", settings.sequence),
         ("Interruption", settings.interruption),
+        ("Learn from progress", None if settings.learn else "no"),
+        ("Lead time spread", None if spread is None else _percent(spread)),
+        ("Review on", None if settings.review_on is None else DAY_NAMES[settings.review_on]),
         ("Currency", settings.currency or None),
     ]
     return [(name, value) for name, value in rows if value is not None]
 
 
-def _status_date(clock: Clock) -> date | float:
+def _status_date(clock: Clock) -> date | float | str:
     origin = clock.origin
-    if isinstance(origin, datetime) and origin == clock.opening(origin.date()):
-        return origin.date()
+    if isinstance(origin, datetime):
+        return origin.date() if origin == clock.opening(origin.date()) else moment_cell(origin)
     return origin
 
 
@@ -246,42 +280,33 @@ def _holidays(package: Package) -> list[str]:
     clock = package.clock
     days = set(clock.holidays)
     if clock.country and isinstance(clock.origin, datetime):
-        times = [
-            _time(clock, h, end=h == o.due) for o in package.overhauls for h in (o.start, o.due)
-        ]
-        known = sorted(
-            (t for t in (clock.origin, *times) if isinstance(t, date)), key=lambda t: t.year
-        )
+        ends = (h for o in package.overhauls for h in (o.start, o.due))
+        moments = (clock.moment(h, opening=not n % 2) for n, h in enumerate(ends))
+        known = sorted(m for m in (clock.origin, *moments) if isinstance(m, datetime))
         days -= country_holidays(clock.country, holiday_years(known[0], known[-1]))
     texts = [day.isoformat() for day in sorted(days)]
     rows = ["; ".join(texts[first : first + 4]) for first in range(0, len(texts), 4)]
     return [clock.country, *rows] if clock.country else rows
 
 
-def _time(clock: Clock, hours: float | None, *, end: bool) -> date | float | None:
-    """The time as a user would type it: a date alone for the start, or the `end`, of a day."""
+def _time(times: Times, hours: float | None, column: str) -> date | float | str | None:
+    """The time as a user would type it in this column: a date alone, where that says as much."""
+    clock = times.clock
     if hours is None or not clock.origin:
         return hours
-    moment = clock.moment(hours, opening=not end)
+    moment = clock.moment(hours, opening=begins(column))
     if not isinstance(moment, datetime):
         return moment
-    if (rest := hours - clock.hours(moment)) > INSTANT:
-        return moment + timedelta(hours=rest)
-    day = (
-        (moment - timedelta(minutes=1)).date() if end and moment.time() == time() else moment.date()
-    )
-    usual = clock.closing(day) if end else clock.opening(day)
-    return day if abs(moment - usual) < timedelta(seconds=1) else moment
+    for day in (moment.date(), (moment - timedelta(minutes=1)).date()):
+        if abs(times.hours(day, column) - hours) < INSTANT / 10:
+            return day
+    rest = hours - clock.hours(moment, opening=begins(column))
+    closed = clock.office(hours) != hours and rest < NIGHT[0] / 10
+    return moment_cell(moment + timedelta(hours=rest) if rest > INSTANT and not closed else moment)
 
 
 def _percent(share: float) -> Shown:
-    return Shown(share, f"{_digits(Decimal(repr(float(share))) * 100)}%")
-
-
-def _digits(number: float | Decimal) -> str:
-    """Every digit, and never just three decimals, which could be taken for thousands."""
-    text = f"{Decimal(str(number)).normalize():f}"
-    return text + "0" if len(text.partition(".")[2]) == 3 else text
+    return Shown(share, f"{digits(Decimal(repr(float(share))) * 100)}%")
 
 
 def _for_json(value: Any) -> Any:

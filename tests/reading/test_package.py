@@ -246,10 +246,6 @@ def test_links(typed, links):
 @pytest.mark.parametrize(
     ("typed", "words"),
     [
-        ("12SS", "start-to-start"),
-        ("12FF+1d", "finish-to-finish"),
-        ("12FS-1d", "negative"),
-        ("12FS+50%", "percent"),
         ("13FS", "'13'"),
         ("12-1", "'12-1'"),
     ],

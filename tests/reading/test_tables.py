@@ -3,7 +3,8 @@
 import json
 import subprocess
 import sys
-from datetime import date, datetime
+from dataclasses import replace
+from datetime import date, datetime, timedelta
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,9 @@ from overhaul import (
 from overhaul.io.inputs import to_tables, write_package
 from overhaul.io.reading import read_json
 from overhaul.io.template import write_template
+from overhaul.models.calendars import Calendar
+from overhaul.models.checks import UNLIMITED
+from overhaul.models.package import Need
 from tests.reading.sheets import from_book, problem, workbook
 
 
@@ -144,6 +148,57 @@ def test_a_package_survives_json_and_a_workbook(clock, tmp_path):
     assert read(tmp_path / "a.xlsx") == package
     cells = [c for sheet in load_workbook(tmp_path / "a.xlsx") for row in sheet for c in row]
     assert not any(cell.data_type == "f" for cell in cells)
+
+
+def linked(clock):
+    clock = replace(clock, off_hours=True)
+
+    def at(day, hour, opening):
+        if not clock.dated:
+            return 8.0 * day + hour
+        return clock.hours(datetime(2027, 3, day) + timedelta(hours=hour), opening=opening)
+
+    night = ((0.0, 6.0), (22.25, 24.0))
+    days_off = ((date(2027, 3, 9), ()), (date(2027, 3, 10), ()), (date(2027, 3, 6), ((7.0, 9.01),)))
+    calendars = (Calendar("Night; [late]", (night,) * 5 + (((0.0, 6.0),), ()), days_off, True),)
+    links = (
+        Link("A", -4, "SS"),
+        Link("A", 0, "FF"),
+        Link("B 1", 2.125, "SF", -0.5),
+        Link("B 1", 48, calendar="24/7"),
+        Link("A", 0, "SS", 0.25, "Night; [late]"),
+    )
+    needs = (Need("Dock 2"), Need("Riggers, slingers", 2))
+    jobs = (
+        Job("A", "Hull", "Tug", 9, status="done", started_on=-16, finished_on=-8),
+        Job("B 1", "Hull", "Tug", 24, workers=3, needs=needs, not_before=at(6, 0, True), rank=2.5),
+        Job("C", "Hull", "Tug", 48, workers=0, calendar="24/7", due=at(13, 24, False), after=links),
+        Job("D", "Dock 2", "Tug", 8, calendar="Night; [late]", reserve=True, due=at(9, 3, False)),
+        Job("E", "Hull", "Tug", 8, not_before=at(2, 21, True), due=at(17, 11, False)),
+    )
+    return Package(
+        (Overhaul("Tug", at(26, 24, False)),),
+        (
+            Shop("Hull", 3, 0.01, 8, hours_per_day=16, working_days=tuple(range(6)), burstiness=3),
+            Shop("Dock 2", 1),
+            Shop("Riggers, slingers", UNLIMITED),
+        ),
+        jobs,
+        crews=(Crew("Dock 2", at(6, 0, True), at(7, 24, False), 1, 900, 10, (5, 6)),),
+        settings=Settings(learn=False, lead_time_spread=0.0, review_on=0),
+        clock=clock,
+        calendars=calendars,
+    )
+
+
+@pytest.mark.parametrize(
+    "clock", [Clock(), Clock(datetime(2027, 3, 1, 8)), Clock(datetime(2027, 3, 1), 7.5)]
+)
+def test_gangs_links_and_calendars_survive_json_and_a_workbook(clock, tmp_path):
+    package = linked(clock)
+    assert read_json(json.dumps(to_tables(package), allow_nan=False)) == package
+    write_package(package, tmp_path / "a.xlsx")
+    assert read(tmp_path / "a.xlsx") == package
 
 
 def test_a_country_is_written_by_its_code():

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from overhaul.io.files import PathLike
-from overhaul.io.reading import calendar, yard
+from overhaul.io.reading import calendar, progress_sheet, yard
 from overhaul.io.reading.book import Book
 from overhaul.io.reading.clutter import drop_clutter, warn_of_hidden
 from overhaul.io.reading.formats import file_content, open_sheets
@@ -15,12 +15,15 @@ from overhaul.io.reading.grid import Sheet
 from overhaul.io.reading.jobs import JobList
 from overhaul.io.reading.log import Log, Place
 from overhaul.io.reading.options import check_names, overrides
-from overhaul.io.reading.quantities import label
+from overhaul.io.reading.quantities import folded, label
 from overhaul.io.reading.quotes import warn_of_currencies
 from overhaul.io.reading.setup import Setup
+from overhaul.io.reading.shifts import Calendars
 from overhaul.io.reading.table import Row, Table
+from overhaul.io.reading.times import calendars_in_use
 from overhaul.io.reading.values import Values
 from overhaul.io.reading.vocabulary import (
+    CALENDARS,
     CREWS,
     EXTRAS,
     JOBS,
@@ -32,7 +35,7 @@ from overhaul.io.reading.vocabulary import (
 )
 from overhaul.models.checks import Fault, faults
 from overhaul.models.errors import InputError
-from overhaul.models.package import Package
+from overhaul.models.package import Crew, Job, Package, Shop
 
 Opener = Callable[[str | None], list[Sheet]]
 """Gives the sheets of the input, in the encoding that the user named if any."""
@@ -64,6 +67,7 @@ class Reading:
         check_names(self.options)
         self.setup = Setup(self.log)
         self.values = Values(self.log)
+        self.calendars = Calendars(self.values)
 
     @property
     def tables(self) -> list[Table]:
@@ -130,36 +134,62 @@ class Reading:
             parts = self._parts(self.open(opener, JOBS))
             for fault in faults(*parts) if parts else ():
                 self._report(fault)
-        return Package(*parts).replace(warnings=self.log.warnings, sources=self.paths)
+        return Package(
+            *parts[:-1],
+            calendars=parts[-1],
+            warnings=self.log.warnings,
+            sources=self.paths,
+            notes=tuple(self.log.notes),
+        )
 
     def _parts(self, jobs_table: Table | None) -> tuple[Any, ...]:
         """The fields of the package. A value that could not be read has a harmless stand-in."""
         values, setup = self.values, self.setup
-        self.jobs = JobList(jobs_table, setup, values) if jobs_table else None
+        self.jobs = JobList(jobs_table, setup, values, self.calendars) if jobs_table else None
         self._collect_rows()
         if not self.tables:
             return ()
+        progress_sheet.lay_over(self.books[-1].sheets, self.jobs, self.rows["Shops"])
         calendar.read_clock(setup, values, self.rows["Overhauls"])
-        ships, shops, vendors = yard.Names(), yard.Names(), yard.Names()
-        parts = (
-            [yard.read_overhaul(row, ships, values, self.file) for row in self.rows["Overhauls"]],
-            [yard.read_shop(row, shops, values, self.file) for row in self.rows["Shops"]],
-            [yard.read_vendor(row, vendors, values) for row in self.rows["Vendors"]],
-        )
-        jobs = self.jobs.read(ships, shops, vendors, self.rows["Quotes"]) if self.jobs else []
-        crews = [yard.read_crew(row, shops, values) for row in self.rows["Crews"]]
+        rows, file = self.rows, self.file
+        ships = yard.Names(row.label("Overhaul") or yard.UNREAD for row in rows["Overhauls"])
+        trades, firms = yard.Names(), yard.Names()
+        shops = [yard.read_shop(row, trades, values, file) for row in rows["Shops"]]
+        self.calendars.shops = {folded(shop.name): shop for shop in shops}
+        vendors = [yard.read_vendor(row, firms, values) for row in rows["Vendors"]]
+        jobs = self.jobs.read(ships, trades, firms, rows["Quotes"]) if self.jobs else []
+        crews = self._crews(trades, shops, jobs)
+        overhauls = [yard.read_overhaul(row, ships, values, file) for row in rows["Overhauls"]]
+        jobs = self.jobs.with_times(jobs) if self.jobs else []
         settings = calendar.read_settings(setup, values)
-        self._last_words(jobs, parts[2])
-        return *parts[:2], jobs, parts[2], crews, settings, values.clock
+        self._last_words(jobs, vendors)
+        if settings.sequence != "planned" and any(job.rank is not None for job in jobs):
+            message = (
+                f"Rank is not used, since Sequence is '{settings.sequence}' and not 'planned'."
+            )
+            self.log.warn(Place(), message)
+        return overhauls, shops, jobs, vendors, crews, settings, values.clock, self.calendars.all
+
+    def _crews(self, names: yard.Names, shops: list[Shop], jobs: list[Job]) -> list[Crew]:
+        """Read the crews, and with them settle which calendars there are for dates to go by."""
+        values, rows, listed = self.values, self.rows["Crews"], self.calendars.all
+        others = any(calendars_in_use(values.clock, shops, jobs, (), listed))
+        values.clock = replace(values.clock, off_hours=others or any(map(yard.is_overtime, rows)))
+        usual = {shop.name: shop.workers for shop in shops}
+        crews = [yard.read_crew(row, names, usual, values) for row in rows]
+        values.in_use = list(calendars_in_use(values.clock, shops, jobs, crews, listed))
+        return crews
 
     def _collect_rows(self) -> None:
         if self.jobs:
             for extras in reversed(self.rows_of(EXTRAS, None)):
                 self.jobs.add_extras(extras)
         for layout, name in ((OVERHAULS, "Overhaul"), (SHOPS, "Shop")):
-            mentions = self.jobs.mentions(name) if self.jobs else []
-            rows = yard.overlaid(self.rows_of(layout, name), name, mentions, self.log)
-            flags = overrides(self.options, layout.role)
+            tables, flags = self.rows_of(layout, name), overrides(self.options, layout.role)
+            typed = [row.label(name) for rows in tables for row in rows]
+            listed = yard.Names([*typed, *(flagged for flagged, _ in flags if flagged)])
+            mentions = self.jobs.mentions(name, listed) if self.jobs else []
+            rows = yard.overlaid(tables, name, mentions, self.log)
             self.rows[layout.role] = yard.entries(rows, name, mentions, flags, self.log)
         for row in self.rows["Overhauls"]:
             row.cells = {
@@ -170,7 +200,10 @@ class Reading:
             self.rows[layout.role] = found[0] if found else []
             if len(found) > 1:
                 self.log.warn(Place(), f"{layout.role} are taken from the setup workbook alone.")
+        calendars = self.rows_of(CALENDARS, None)
         self.values.tables = self.tables
+        self.calendars.add_listed(calendars)
+        self.rows["Calendars"] = self.calendars.rows
 
     def _last_words(self, jobs: list[Any], vendors: list[Any]) -> None:
         if self.jobs is None:
@@ -196,7 +229,7 @@ class Reading:
         if sheet == "Settings":  # a status date that is not set is the start
             cell = self.setup.get(column)
             return cell.place if cell else self.rows["Overhauls"][0].place("Start")
-        if position is None:
+        if position is None or (sheet == "Calendars" and position >= len(self.rows[sheet])):
             return Place(self.file, sheet)
         if sheet == "Jobs" and self.jobs:
             row, quote_rows = self.jobs.sources[position]

@@ -111,6 +111,8 @@ class Book:
             return None
         for remark in grid.remarks:
             self.log.warn(table.place, remark)
+        for note in grid.notes:
+            self.log.note(note)
         settle_columns(table, self.log)
         self.tables.append(table)
         return table
@@ -153,7 +155,7 @@ class Book:
 
 
 def _is_result(sheet: Sheet) -> bool:
-    return sheet.name in RESULT_SHEETS
+    return sheet.name in RESULT_SHEETS or (sheet.name or "").startswith("Letter to ")
 
 
 def _merit(table: Table | None, sheet: Sheet) -> tuple[bool, bool, bool]:

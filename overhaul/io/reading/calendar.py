@@ -20,7 +20,12 @@ _ORDERS = {
     "day first": "day, dmy, dd/mm/yyyy, dd/mm, day month year",
     "month first": "month, mdy, mm/dd/yyyy, mm/dd, month day year",
 }
-_SEQUENCES = {"longest first": "longest", "as listed": "listed, sheet order", "random": ""}
+_SEQUENCES = {
+    "planned": "rank, ranked",
+    "longest first": "longest",
+    "as listed": "listed, sheet order",
+    "random": "",
+}
 _INTERRUPTIONS = {"random": "", "least work left": "least work, least left"}
 
 
@@ -52,8 +57,7 @@ def _read_week(setup: Setup, values: Values) -> None:
     if (hours := values.work(setup.get("Hours per day"))) is not None:
         clock = replace(clock, hours_per_day=hours)
     if cell := setup.get("Working days"):
-        with values.reading(cell):
-            clock = replace(clock, working_days=dates.working_days(cell.value))
+        clock = replace(clock, working_days=values.days(cell) or clock.working_days)
     for flaw in clock_flaws(clock):
         values.log.problem(setup.settings[flaw.column][0].place, flaw.message, flaw.remedy)
         return
@@ -80,7 +84,7 @@ def read_clock(setup: Setup, values: Values, overhauls: list[Row]) -> None:
         origin = status if isinstance(status, float) else first
         values.clock = replace(values.clock, origin=origin)
         _warn_of_plain_hours(setup, values, overhauls)
-    values.hours(setup.get("Status date"), end=False)  # reports one of the wrong kind
+    values.when(setup.get("Status date"), "Status date")  # reports one of the wrong kind
     if status is None:
         values.log.assume("With no Status date, now is the earliest Start.")
 
@@ -155,5 +159,8 @@ def read_settings(setup: Setup, values: Values) -> Settings:
         "sequence": values.choice(setup.get("Sequence"), _SEQUENCES),
         "interruption": values.choice(setup.get("Interruption"), _INTERRUPTIONS),
         "currency": values.name(setup.get("Currency")),
+        "learn": values.yes(setup.get("Learn from progress")),
+        "lead_time_spread": values.share(setup.get("Lead time spread"), percent_above=2),
+        "review_on": values.weekday(setup.get("Review on")),
     }
     return Settings(**{name: value for name, value in given.items() if value is not None})

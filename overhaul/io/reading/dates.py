@@ -1,7 +1,7 @@
 """Dates, working days and holidays as people type them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -118,9 +118,9 @@ def _time_of_day(clock: re.Match[str]) -> timedelta:
 def working_days(value: Any) -> tuple[int, ...]:
     """Days from Monday = 0, for `Mon-Fri`, `Sunday to Thursday`, `Mon, Wed` or a count."""
     typed = text(value).lower()
-    if count := re.fullmatch(r"([1-7])( days?( a week| per week)?)?", typed):
+    if count := re.fullmatch(r"([1-7])([ -]?(d|days?)( a week| per week| week|/week)?)?", typed):
         return tuple(range(int(count[1])))
-    if typed in ("all", "every day", "daily", "all week", "weekdays"):
+    if typed in ("all", "every day", "daily", "all week", "all days", "weekdays"):
         return tuple(range(5 if typed == "weekdays" else 7))
     days: set[int] = set()
     for span in re.findall(r"[^\s,;/&+]+", re.sub(_THROUGH + "| *- *", "-", typed[:200])):
@@ -128,6 +128,22 @@ def working_days(value: Any) -> tuple[int, ...]:
             ends = [_weekday(word, value) for word in span.split("-")]
             days.update((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
     return tuple(sorted(days)) or (_weekday("", value),)
+
+
+def day_names(days: Sequence[int]) -> str:
+    """`Mon-Sat` for a run of days, and `Mon, Wed` for others."""
+    names = [DAY_NAMES[day][:3] for day in days]
+    is_run = len(days) > 2 and list(days) == list(range(days[0], days[-1] + 1))
+    return f"{names[0]}-{names[-1]}" if is_run else ", ".join(names)
+
+
+def weekday(value: Any) -> int:
+    """The one day of the week that is named, from Monday = 0."""
+    word = text(value).lower().removeprefix("every ").removesuffix("s")
+    try:
+        return _weekday(word, value)
+    except Misread as error:
+        raise Misread(f"is {quoted(value)}, which is no weekday", "Type Monday, say.") from error
 
 
 def _weekday(word: str, value: Any) -> int:
@@ -153,6 +169,12 @@ def holiday_list(value: Any, day_first: bool | None) -> tuple[list[date], list[s
         else:
             days += _days(item, day_first)
     return days, countries
+
+
+def dates_in(value: Any, day_first: bool | None) -> list[date]:
+    """The days of a cell that lists dates and spans of dates."""
+    items = filter(None, map(str.strip, re.split(r"[;,\n]", text(value))))
+    return [day for item in items for day in _days(item, day_first)]
 
 
 def _days(item: str, day_first: bool | None) -> list[date]:

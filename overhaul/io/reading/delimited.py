@@ -47,29 +47,39 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str,
 
 
 def delimited_grid(text: str, file: str) -> Grid:
-    declared = re.match(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE)
-    text = text[declared.end() :] if declared else text
-    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda d: _fit(text[:50_000], d))
+    """The cells of CSV text, within the limits of a sheet."""
+    delimiter, records = delimited_records(text, file)
     grid = Grid(file, None, delimiter=delimiter)
     if text.count("\n") > MAX_ROWS and '"' not in text:
         grid.check_size(sum(1 for line in io.StringIO(text) if line.strip(_DELIMITERS + " \r\n")))
-    number = 0
-    try:
-        for number, values in enumerate(_records(text, delimiter), 1):
-            grid.add(number, {index: _unwrapped(value) for index, value in enumerate(values)})
-            if number in grid.rows:
-                grid.widths[number] = len(values)
-    except csv.Error as error:
-        message = f"Row {number + 1} has a quotation mark that is never closed, or a huge cell."
-        raise refusal(file, message, "Close the quotation, or export the file again.") from error
+    for number, values in enumerate(records, 1):
+        grid.add(number, {index: unwrapped(value) for index, value in enumerate(values)})
+        if number in grid.rows:
+            grid.widths[number] = len(values)
     return grid
 
 
-def _records(text: str, delimiter: str) -> Iterator[list[str]]:
+def delimited_records(text: str, file: str) -> tuple[str, Iterator[list[str]]]:
+    """The delimiter, and the rows one by one as they stand, however many there are."""
+    declared = re.match(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE)
+    text = text[declared.end() :] if declared else text
+    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda d: _fit(text[:50_000], d))
+    return delimiter, _records(text, delimiter, file)
+
+
+def _records(text: str, delimiter: str, file: str) -> Iterator[list[str]]:
     """Strict about quotation marks if any cell spans lines, where a stray one swallows rows."""
     spans_lines = any(line.count('"') % 2 for line in io.StringIO(text, newline=""))
     lines = io.StringIO(text, newline="")
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=spans_lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=spans_lines)
+    number = 1
+    try:
+        for record in reader:
+            yield record
+            number += 1
+    except csv.Error as error:
+        message = f"Row {number} has a quotation mark that is never closed, or a huge cell."
+        raise refusal(file, message, "Close the quotation, or export the file again.") from error
 
 
 def _fit(text: str, delimiter: str) -> tuple[int, int]:
@@ -80,7 +90,7 @@ def _fit(text: str, delimiter: str) -> tuple[int, int]:
     return known if known > 1 else 0, max(Counter(map(len, rows)).values(), default=0)
 
 
-def _unwrapped(value: str) -> str:
+def unwrapped(value: str) -> str:
     """`="007"` is how exports stop Excel from dropping the zeros."""
     return value[2:-1] if value.startswith('="') and value.endswith('"') else value
 

@@ -17,6 +17,7 @@ from overhaul.io.reading.table import Column, Row, Table
 from overhaul.io.reading.values import Values
 from overhaul.io.reading.vocabulary import key
 from overhaul.io.reading.yard import required
+from overhaul.models.calendars import Calendar
 from overhaul.models.checks import pert_mean
 
 _POINTS = ("Min", "Likely", "Max")
@@ -100,16 +101,16 @@ def _units(column: Column) -> dict[Unit | None, list[object]]:
 
 
 def read_estimate(
-    row: Row, units: dict[str, Unit | None], values: Values, needed: bool
+    row: Row, units: dict[str, Unit | None], on: Calendar | None, values: Values, needed: bool
 ) -> Estimate:
-    """A done or cancelled job does not need hours."""
+    """A day is that of the calendar it is `on`. A done or cancelled job does not need hours."""
     given = {
         name
         for name in ("Hours", *_POINTS)
         if name in row.cells and not is_nothing(row.cells[name].value)
     }
     read = {
-        name: values.work(row.cells[name], units[name])
+        name: values.work(row.cells[name], units[name], on)
         for name in ("Hours", *_POINTS)
         if name in given
     }
@@ -120,7 +121,7 @@ def read_estimate(
     if (sd := values.relative(row.get("SD"))) is not None:
         sd = tidy(sd * hours)
     else:
-        sd = values.work(row.get("SD"), units["SD"])
+        sd = values.work(row.get("SD"), units["SD"], on)
     if not given & {"Min", "Max"} or None in read.values():
         return hours, sd, None
     return _three_points(row, {n: h for n, h in read.items() if h is not None}, sd, values)

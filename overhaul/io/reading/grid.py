@@ -41,7 +41,8 @@ class Grid:
 
     `merged` holds (first row, first column, last row, last column). A text file has a `delimiter`,
     and `widths` that count each row's cells. `native` marks data that came from Python or JSON.
-    `remarks` become warnings.
+    `remarks` become warnings, and `notes` assumptions. A grid that was made from a schedule has
+    `origins`: the table and the line in that file from which each row came.
     """
 
     file: str | None
@@ -53,6 +54,8 @@ class Grid:
     widths: dict[int, int] = field(default_factory=dict)
     native: bool = False
     remarks: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    origins: dict[int, tuple[str, str]] = field(default_factory=dict)
     _cells: int = 0
 
     def add(self, number: int, values: Values) -> None:

@@ -23,6 +23,7 @@ from overhaul.io.reading.vocabulary import (
     DOUBTFUL,
     FALLBACK,
     MAPPED,
+    NEWER,
     NUMERIC,
     OWN,
     SYNONYM,
@@ -190,6 +191,16 @@ def _resolve_by_neighbours(table: Table) -> None:
                 Meaning("Description", FALLBACK) if table.layout.role == "Jobs" else None
             )
     _match_progress_to_hours(table)
+    if table.layout.role == "Jobs" and ("Job", OWN) not in ranks:
+        _leave_targets(table, own_hours=("Hours", OWN) in ranks)
+
+
+def _leave_targets(table: Table, own_hours: bool) -> None:
+    """Another system's rank or target date is ours only if the user maps it."""
+    if table.system or not own_hours:
+        for column in table.columns:
+            if column.field in ("Due", "Rank", "Reserve") and column.meaning:
+                column.meaning = column.meaning if column.meaning.rank == MAPPED else None
 
 
 def _is_order(header: str) -> bool:
@@ -262,15 +273,18 @@ def _gist(value: Any, column: Column) -> object:
 
 def _warn_of_columns(table: Table, log: Log) -> None:
     spare = [field for field in table.layout.fields if field not in table.used]
+    newer = NEWER.get(table.layout.role.replace("Job extras", "Jobs"), {})
     unused = []
     for column in table.columns:
         if column.meaning is None and not column.ignored:
-            near = suggestion(column.header, spare).strip()
-            unused.append(f"'{column.header}'" + (f" (d{near[1:]})" if near else ""))
+            unused.append(f"'{column.header}'{_hint(column.header, spare)}")
         elif column.meaning and column.meaning.rank == DOUBTFUL:
             remark = column.meaning.remark
             message = f"Column '{column.header}' is read as {column.field}, without its '{remark}'."
             log.warn(table.place, message)
+        if column.field in newer and column.values and not table.grid.origins:
+            what = newer[column.field]
+            log.note(f"Column '{column.header}' of {table.layout.role} is read as {what}.")
     if unused and table.layout.role != "History":
         log.warn(table.place, f"These columns are not used: {listed(unused, 60)}.")
     if table.layout.role not in ("Settings", "History"):
@@ -280,6 +294,14 @@ def _warn_of_columns(table: Table, log: Log) -> None:
             shared = table.header_row < top < bottom and bottom in table.grid.rows
             if shared and column.index == left and column.field in NUMERIC:
                 log.warn(column.place(top), "A merged number counts in full for each of its rows.")
+
+
+def _hint(header: str, spare: list[str]) -> str:
+    for field in spare:
+        if key(field) == key(header):
+            return f' (if it is ours, give --column "{header}={field}")'
+    near = suggestion(header, spare).strip()
+    return f" (d{near[1:]})" if near else ""
 
 
 def _report_strays(table: Table, log: Log) -> None:

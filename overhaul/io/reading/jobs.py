@@ -4,26 +4,38 @@ import math
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
-from typing import cast
+from typing import Any, cast
 
 from overhaul.io.reading import exports
 from overhaul.io.reading.clutter import drop_clutter, keep_only, skip_aloud
 from overhaul.io.reading.estimates import hour_units, read_estimate, report_unit_doubts
 from overhaul.io.reading.grid import too_large
-from overhaul.io.reading.links import Ids, read_links, summaries, without_summaries
+from overhaul.io.reading.links import KINDS, Ids, LinkReader
+from overhaul.io.reading.needs import shares
+from overhaul.io.reading.outline import summaries, without_summaries
 from overhaul.io.reading.progress import Statuses, read_progress
-from overhaul.io.reading.quantities import Misread, text, tidy
+from overhaul.io.reading.quantities import Misread, is_nothing, label, text, tidy
 from overhaul.io.reading.quotes import Offer, job_offers, read_quotes
 from overhaul.io.reading.setup import Setup
+from overhaul.io.reading.shifts import Calendars
 from overhaul.io.reading.table import Cell, Row, Table
 from overhaul.io.reading.values import Values
 from overhaul.io.reading.yard import UNREAD, Names, chosen, required
+from overhaul.models.calendars import ALWAYS
 from overhaul.models.checks import MAX_JOBS
-from overhaul.models.package import Decision, Job, Link
+from overhaul.models.package import Decision, Job, Link, Need
 
 _DECISIONS = {
     "keep": "in-house, keep in-house",
     "subcontract": "subcontracted, send out, outsource",
+}
+_TIMES = {
+    "Ordered on": "ordered_on",
+    "Expected back": "expected_back",
+    "Not before": "not_before",
+    "Due": "due",
+    "Started on": "started_on",
+    "Finished on": "finished_on",
 }
 
 
@@ -34,6 +46,7 @@ class JobList:
     table: Table
     setup: Setup
     values: Values
+    calendars: Calendars
     filtered: list[Row] = field(default_factory=list)
     beneath: dict[Row, list[Row]] = field(default_factory=dict)
     sources: list[tuple[Row, list[Row]]] = field(default_factory=list)
@@ -48,17 +61,23 @@ class JobList:
                 if cell := row.cells.pop("Description", None):
                     row.cells["Job"] = cell
             log.assume("With no column of ids, a job's description is its id.")
+        if not table.grid.origins:
+            self._leave_jobs_alone()
+        self.filtered = keep_only(table, self.setup.settings.get("Only rows", ()), log)
+        self._check_count()
+        if not table.grid.origins:
+            exports.restore_whole_ids(table)
+            exports.strip_resource_units(table, log)
+            report_unit_doubts(table, self.values)
+            exports.warn_of_system(table, log)
+
+    def _leave_jobs_alone(self) -> None:
+        table, log = self.table, self.values.log
         self.beneath = summaries(table)
         skip_aloud(table, dict.fromkeys(self.beneath, "summary of other rows"), log)
         if not self.beneath and not self.setup.get("Default shop"):
             exports.drop_unmarked_summaries(table, log)
         drop_clutter(table, "Job", log)
-        self.filtered = keep_only(table, self.setup.settings.get("Only rows", ()), log)
-        self._check_count()
-        exports.restore_whole_ids(table)
-        exports.strip_resource_units(table, log)
-        report_unit_doubts(table, self.values)
-        exports.warn_of_system(table, log)
 
     def add_extras(self, extras: list[Row]) -> None:
         """Lay what the user knows over the export's rows; only the export can say a job is over."""
@@ -74,12 +93,18 @@ class JobList:
             kept = ("Job", "Operation", "Unit", *(("Status",) if over else ()))
             rows[name].cells |= {f: cell for f, cell in extra.cells.items() if f not in kept}
 
-    def mentions(self, name: str) -> list[Cell]:
+    def mentions(self, name: str, listed: Names) -> list[Cell]:
+        """The cells that name an overhaul or a shop, given those that are `listed`."""
         cells = [cell for row in self.table.rows if (cell := row.get(name))]
         default = self.setup.get("Default shop") if name == "Shop" else None
+        for row in self.table.rows if name == "Shop" else ():
+            if (cell := row.get("Needs")) and not is_nothing(cell.value):
+                needed = shares(str(cell.value), listed.__contains__)
+                cells += [cell._replace(value=share.shop) for share in needed]
         return [*cells, default] if default else cells
 
     def read(self, overhauls: Names, shops: Names, vendors: Names, quotes: list[Row]) -> list[Job]:
+        """The jobs without their times, which cannot be read until their calendars are known."""
         rows, values = self.table.rows, self.values
         names = {row: job_id(row, values) for row in (*rows, *self.beneath, *self.filtered)}
         ids = Ids(names.values())
@@ -90,20 +115,36 @@ class JobList:
             required(row, "Job", values.log, "Give the job an id, or remove the row.")
             job = self._job(row, names[row] or UNREAD, overhauls, shops)
             jobs.append(self._with_quotes(job, row, offers.get(job.id, []), links[row], vendors))
+        return jobs
+
+    def with_times(self, jobs: list[Job]) -> list[Job]:
+        """The jobs as the package will have them."""
+        values = self.values
+        for position, row in enumerate(self.table.rows):
+            cells = ((name, row.cells[name]) for name in _TIMES if name in row.cells)
+            times: dict[str, Any] = {_TIMES[n]: values.when(cell, n) for n, cell in cells}
+            if times:
+                jobs[position] = replace(jobs[position], **times)
         repeats = values.choice(self.setup.get("Repeated jobs"), {"refuse": "", "add up": "sum"})
         return self._added_up(jobs) if repeats == "add up" else jobs
 
     def _job(self, row: Row, name: str, overhauls: Names, shops: Names) -> Job:
         values = self.values
         said = self.statuses.read(row.get("Status"))
+        over = said in ("done", "cancelled")
+        workers = values.count(row.get("Workers"))
         units = hour_units(row, values)
-        hours, sd, points = read_estimate(
-            row, units, values, needed=said not in ("done", "cancelled")
-        )
-        progress = read_progress(row, said, hours, units, values)
+        calendar = self.calendars.read(row.get("Calendar"), row.label("Shop"))
+        if calendar is None and values.is_elapsed(row.get("Hours"), units["Hours"]):
+            calendar = ALWAYS
         default = shops.spelling(values.name(self.setup.get("Default shop")))
-        if not default and (hours == 0 or progress.status in ("done", "cancelled")):
-            default = shops.all[0]
+        only = default or (shops.all[0] if len(shops.all) == 1 else "")
+        on = calendar or self.calendars.of_shop(row.label("Shop") or only)
+        hours, sd, points = read_estimate(row, units, on, values, needed=not over)
+        progress = read_progress(row, said, hours, units, on, values)
+        shopless = hours == 0 or workers == 0 or progress.status in ("done", "cancelled")
+        if shopless and not default:
+            default = self._shop_for_nobody(shops)
         return Job(
             id=name,
             shop=chosen(row, "Shop", shops, values, default),
@@ -116,10 +157,29 @@ class JobList:
             status=progress.status,
             hours_done=progress.done,
             hours_left=progress.left,
-            ordered_on=values.hours(row.get("Ordered on"), end=False),
-            expected_back=values.hours(row.get("Expected back"), end=True),
             chance=self._chance(row.get("Chance")),
+            workers=1 if workers is None else workers,
+            needs=self._needs(row.get("Needs"), shops),
+            calendar=calendar and calendar.name,
+            rank=values.number(row.get("Rank")),
+            reserve=bool(values.yes(row.get("Reserve"))),
         )
+
+    def _shop_for_nobody(self, shops: Names) -> str:
+        """A job that takes nobody is kept in a shop with the yard's hours, if there is one."""
+        usual = (
+            s for s in self.calendars.shops.values() if not (s.hours_per_day or s.working_days)
+        )
+        return next((shop.name for shop in usual), shops.all[0])
+
+    def _needs(self, cell: Cell | None, shops: Names) -> tuple[Need, ...]:
+        if cell is None or (is_nothing(cell.value) and label(cell.value) not in shops):
+            return ()
+        needs = []
+        for shop, count in shares(self.values.text(cell), shops.__contains__):
+            workers = 1 if count is None else self.values.count(cell._replace(value=count))
+            needs.append(Need(shops.spelling(shop), 1 if workers is None else workers))
+        return tuple(needs)
 
     def _with_quotes(
         self, job: Job, row: Row, others: list[Offer], links: list[Link], vendors: Names
@@ -142,7 +202,8 @@ class JobList:
 
     def _links(self, names: dict[Row, str], ids: Ids) -> dict[Row, list[Link]]:
         rows = (*self.table.rows, *self.beneath)
-        links = {row: read_links(row.get("After"), ids, self.values) for row in rows}
+        reader = LinkReader(ids, self.values, self.calendars, KINDS)
+        links = {row: reader.read(row.get("After")) for row in rows}
         links = without_summaries(links, names, self.beneath)
         gone = {names[row] for row in self.filtered} - {names[row] for row in self.table.rows}
         for row, own in links.items():

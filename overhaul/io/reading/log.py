@@ -23,12 +23,14 @@ class Log:
 
     problems: list[Problem] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     _faulted: set[object] = field(default_factory=set)
     _warnings: dict[tuple[Place, str], list[str]] = field(default_factory=lambda: defaultdict(list))
 
     def problem(self, place: Place, message: str, remedy: str, once: object = None) -> None:
         """Report one problem at most for each cell, and for each `once`."""
-        marks = {place if place.cell else (place, message), once} - {None}
+        one_value = place.cell and " " not in place.cell  # and not a whole line of a schedule
+        marks = {place if one_value else (place, message), once} - {None}
         if not marks & self._faulted:
             self.problems.append(Problem(message, remedy, *place))
         self._faulted |= marks
@@ -40,11 +42,18 @@ class Log:
         """Warnings that differ only in their cell or example become one, which lists them."""
         examples = self._warnings[place._replace(cell=None), message]
         if example or place.cell:
-            examples.append(example or f"cell {place.cell}")
+            where = place.cell if " " in str(place.cell) else f"cell {place.cell}"
+            examples.append(example or str(where))
 
     def assume(self, assumption: str) -> None:
         if assumption not in self.assumptions:
             self.assumptions.append(assumption)
+
+    def note(self, assumption: str) -> None:
+        """An assumption that the package keeps, so that every answer states it."""
+        self.assume(assumption)
+        if assumption not in self.notes:
+            self.notes.append(assumption)
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ from overhaul.io.reading.setup import Setup
 from overhaul.io.reading.table import Cell, Row
 from overhaul.io.reading.values import Values
 from overhaul.io.reading.vocabulary import key
+from overhaul.models.calendars import Calendar
 from overhaul.models.checks import STATUSES, suggestion
 from overhaul.models.package import Status
 
@@ -80,11 +81,16 @@ class Statuses:
 
 
 def read_progress(
-    row: Row, said: str, hours: float, units: dict[str, Unit | None], values: Values
+    row: Row,
+    said: str,
+    hours: float,
+    units: dict[str, Unit | None],
+    on: Calendar | None,
+    values: Values,
 ) -> Progress:
     """`said` is the row's status, if it has one. The hours can show that work has begun."""
-    done = values.work(row.get("Hours done"), units["Hours done"]) or 0.0
-    left = values.work(row.get("Hours left"), units["Hours left"])
+    done = values.work(row.get("Hours done"), units["Hours done"], on) or 0.0
+    left = values.work(row.get("Hours left"), units["Hours left"], on)
     share = _share_complete(row.get("% complete"), values)
     status = said or "waiting"
     if share == 1 and status in ("waiting", "in progress"):

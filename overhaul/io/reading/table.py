@@ -33,6 +33,8 @@ class Column:
         return "" if self.index is None else column_letters(self.index)
 
     def place(self, row: int | None = None) -> Place:
+        if row in self.grid.origins:
+            return Place(self.grid.file, *self.grid.origins[row])
         cell = f"{self.letters}{row}" if self.letters and row else None
         return Place(self.grid.file, self.grid.name, cell)
 

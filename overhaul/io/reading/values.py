@@ -4,7 +4,7 @@ Every method takes a cell or None, and gives None if it is blank or its problem 
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
@@ -15,8 +15,10 @@ from overhaul.io.reading import dates, quantities
 from overhaul.io.reading.log import Log
 from overhaul.io.reading.quantities import HOUR, Misread, Unit, is_nothing, label, quoted, tidy
 from overhaul.io.reading.table import Cell, Column, Table
-from overhaul.io.reading.vocabulary import DATED, NUMERIC, key, means_thousands
-from overhaul.models.checks import suggestion
+from overhaul.io.reading.times import Times
+from overhaul.io.reading.vocabulary import DATED, NEWER, NUMERIC, key, means_thousands
+from overhaul.models.calendars import ALWAYS, Calendar
+from overhaul.models.checks import UNLIMITED, suggestion
 from overhaul.models.clock import Clock
 
 P = ParamSpec("P")
@@ -27,6 +29,8 @@ Time = date | float
 _CALENDAR_HOURS = {"second": 1 / 3600, "minute": 1 / 60, "hour": 1, "day": 24, "week": 168}
 _CALENDAR_HOURS |= {"month": 720, "year": 8760}
 _WEEKS_A_YEAR = 365.25 / 7
+_ANSWERS = {"yes": "y, true, 1, x, on", "no": "n, false, 0, off"}
+_UNLIMITED = ("unlimited", "nolimit", "infinite", "inf", "any")
 
 
 def _located(
@@ -52,6 +56,7 @@ class Values:
     dated: bool | None = None
     mark: str | None = None
     day_first: bool | None = None
+    in_use: Sequence[tuple[Calendar, float, float]] = ()
     _evidence: dict[tuple[object, Any], Any] = field(default_factory=dict)
 
     @contextmanager
@@ -61,7 +66,10 @@ class Values:
             yield
         except Misread as error:
             once = (cell.column, error.remedy) if error.whole_column else None
-            self.log.problem(cell.place, f"{cell.name} {error.message}.", error.remedy, once)
+            remedy = error.remedy
+            if cell.name in NEWER["Jobs"] and cell.column.grid.name not in ("Overhauls", "Shops"):
+                remedy += _to_ignore(cell.column)
+            self.log.problem(cell.place, f"{cell.name} {error.message}.", remedy, once)
 
     def text(self, cell: Cell | None) -> str:
         if cell is not None:
@@ -128,15 +136,43 @@ class Values:
         return bool(self._proven(cell.column, _bare_above_one))
 
     @_located
-    def work(self, cell: Cell, unit: Unit | None = None) -> float:
-        """Working hours. `unit` is for a bare number, and comes before the header's."""
+    def yes(self, cell: Cell) -> bool:
+        """Whether the cell says yes."""
+        return self.choice(cell, _ANSWERS) == "yes"
+
+    @_located
+    def workers(self, cell: Cell) -> int | None:
+        """The size of a shop, which may be `unlimited`."""
+        unlimited = key(label(cell.value)) in _UNLIMITED or label(cell.value) == "∞"
+        return UNLIMITED if unlimited else self.count(cell)
+
+    @_located
+    def days(self, cell: Cell) -> tuple[int, ...]:
+        return dates.working_days(cell.value)
+
+    @_located
+    def weekday(self, cell: Cell) -> int:
+        return dates.weekday(cell.value)
+
+    @_located
+    def is_elapsed(self, cell: Cell, unit: Unit | None = None) -> bool:
+        """Whether a duration runs through nights and weekends, and there are dates to go by."""
         terms = self._terms(cell, unit or cell.column.unit or HOUR)
-        if any(term.calendar for _, term in terms):
+        return bool(self.dated) and any(amount and term.calendar for amount, term in terms)
+
+    @_located
+    def work(self, cell: Cell, unit: Unit | None = None, on: Calendar | None = None) -> float:
+        """Working hours, of the yard or `on` a calendar.
+
+        `unit` is for a bare number, and comes before the header's.
+        """
+        terms = self._terms(cell, unit or cell.column.unit or HOUR)
+        if on is not ALWAYS and any(term.calendar for _, term in terms):
             message = "Elapsed time is turned into working hours by the working week."
             self.log.warn(cell.place, message)
         if len(terms) == 1 and terms[0][1] == HOUR:
             return terms[0][0]
-        return tidy(sum(amount * self._working_hours(term) for amount, term in terms))
+        return tidy(sum(amount * self._working_hours(term, on) for amount, term in terms))
 
     @_located
     def lead(self, cell: Cell, unit: Unit | None = None) -> tuple[float, bool]:
@@ -178,7 +214,7 @@ class Values:
         return tidy(hours)
 
     @_located
-    def rate(self, cell: Cell) -> float:
+    def rate(self, cell: Cell, on: Calendar | None = None) -> float:
         """Events per working hour, from `2 per week` or from a number under such a header."""
         unit, value = cell.column.unit, cell.value
         if parts := re.fullmatch(r"(?i)(.+?) ?(?:/|per |an? |each )(.+)", label(value)[:100]):
@@ -190,7 +226,9 @@ class Values:
         if unit is None or unit == HOUR:
             return amount
         weeks = {"month": _WEEKS_A_YEAR / 12, "year": _WEEKS_A_YEAR}.get(unit.name)
-        return tidy(amount / (weeks * self.clock.week if weeks else self._working_hours(unit)))
+        return tidy(
+            amount / (weeks or 1) / self._working_hours(Unit("week") if weeks else unit, on)
+        )
 
     @_located
     def time(self, cell: Cell) -> Time:
@@ -201,6 +239,8 @@ class Values:
                     f"Column '{cell.column.header}' holds both real dates and text. If Excel made "
                     "the dates from text, it may have swapped day and month: check them.",
                 )
+            if isinstance(found, datetime) and found.microsecond == 999_000:  # typed as 24:00
+                return found + timedelta(milliseconds=1)
             return found
         try:
             quantities.duration(cell.value, ".")
@@ -209,9 +249,13 @@ class Values:
             raise Misread(f"is {quoted(cell.value)}, which is not a date", remedy) from error
         return self.work(cell) or 0.0
 
+    def hours(self, cell: Cell | None, *, end: bool) -> float | None:
+        """Working hours from the status date to the start of a period, or to its `end`."""
+        return self.when(cell, "To" if end else "From")
+
     @_located
-    def hours(self, cell: Cell, *, end: bool) -> float | None:
-        """Working hours from the status date. A date alone is its day's start, or its `end`."""
+    def when(self, cell: Cell, column: str) -> float | None:
+        """Working hours from the status date. The `column` says what a date alone stands for."""
         time = self.time(cell)
         if time is None or self.dated is None:
             return None
@@ -221,10 +265,7 @@ class Values:
                 f"is {kinds[0]}, {quoted(cell.value)}, but the other times are {kinds[1]}",
                 "Make them all dates, in cells formatted as dates, or all working hours.",
             )
-        if isinstance(time, date) and not isinstance(time, datetime):
-            time = self.clock.closing(time) if end else self.clock.opening(time)
-        hours = self.clock.hours(time)
-        return round(hours, 6) + 0.0 if self.clock.origin else hours
+        return Times(self.clock, self.in_use).hours(time, column)
 
     def decimal_mark(self, cell: Cell) -> str | None:
         """The setting, else what the column proves, else what the sheet's other numbers do."""
@@ -271,12 +312,21 @@ class Values:
             )
         return [(amount, unit or bare or HOUR) for amount, unit in terms]
 
-    def _working_hours(self, unit: Unit) -> float:
-        week = self.clock.week
+    def _working_hours(self, unit: Unit, on: Calendar | None = None) -> float:
+        day, week = self.clock.hours_per_day, self.clock.week
+        if on and on.hours_per_week:
+            week = tidy(on.hours_per_week)
+            day = tidy(week / sum(map(bool, on.week)))
         if unit.calendar:
             return _CALENDAR_HOURS[unit.name] * week / 168
-        longer = {"day": self.clock.hours_per_day, "week": week, "month": 4 * week}
-        return (longer | {"year": _WEEKS_A_YEAR * week}).get(unit.name, _CALENDAR_HOURS[unit.name])
+        longer = {"day": day, "week": week, "month": 4 * week, "year": _WEEKS_A_YEAR * week}
+        return longer.get(unit.name, _CALENDAR_HOURS[unit.name])
+
+
+def _to_ignore(column: Column) -> str:
+    if column.index is None or column.grid.origins:
+        return ""
+    return f' If the column means something else, give --column "{column.header}=ignore".'
 
 
 def _bare_above_one(values: list[Any]) -> set[bool]:

@@ -17,6 +17,7 @@ MAPPED, OWN, SYNONYM, FALLBACK, DOUBTFUL = range(5)
 RESULT_SHEETS = (
     *("Summary", "Orders", "Work order", "Shop outlook", "Chance", "Cost and chance"),
     *("What if", "Idle time", "Reviews", "Assumptions", "Read me", "Evidence"),
+    *("Two weeks", "Gantt", "Load", "At vendors", "Ask for quotes"),
 )
 
 
@@ -25,6 +26,11 @@ def key(words: str) -> str:
     return re.sub(
         r"[\W_]+", "", unicodedata.normalize("NFKC", words).casefold().replace("%", "pct")
     )
+
+
+def keys(listed: str) -> frozenset[str]:
+    """The keys of words that are parted by commas."""
+    return frozenset(filter(None, map(key, listed.split(","))))
 
 
 class Meaning(NamedTuple):
@@ -121,24 +127,18 @@ def _is_harmless(remark: str) -> bool:
     return bool(remark) and bare in ("", "%", "optional", "required", "h:mm", "hh:mm", "yyyy-mm-dd")
 
 
-TIMED = frozenset(
+_TIMES = frozenset(
     (
-        *("Hours", "SD", "Min", "Likely", "Max", "Hours done", "Hours left", "Max hours"),
-        *("Lead time", "Lead time SD", "Emergencies", "Emergency hours", "Emergency SD"),
-        *(
-            "Start",
-            "Due",
-            "From",
-            "To",
-            "Expected back",
-            "Ordered on",
-            "Date",
-            "Actual",
-            "Estimate",
-        ),
+        *("Start", "Due", "From", "To", "Expected back", "Ordered on", "Date"),
+        *("Not before", "Started on", "Finished on", "Promised", "Returned"),
     )
 )
-DATED = frozenset(("Start", "Due", "From", "To", "Expected back", "Ordered on", "Date", "Value"))
+TIMED = _TIMES | {
+    *("Hours", "SD", "Min", "Likely", "Max", "Hours done", "Hours left", "Max hours"),
+    *("Lead time", "Lead time SD", "Emergencies", "Emergency hours", "Emergency SD"),
+    *("Actual", "Estimate"),
+}
+DATED = _TIMES | {"Value", "Days"}
 NUMERIC = (TIMED - DATED) | {"Cost", "Target", "Growth", "Growth SD", "Chance", "% complete"}
 
 _JOB = (
@@ -174,6 +174,10 @@ _OFFER = {
     "Lead time": "Lead, Turnaround, Turnaround time, Delivery time",
     "Lead time SD": "Lead SD, SD lead time, SD of lead time, Lead time std dev",
 }
+_WEEK = {
+    "Hours per day": "Working hours per day, Hours a day, Hours/day",
+    "Working days": "Work days, Working week, Days per week, Working days per week",
+}
 
 JOBS = Layout(
     "Jobs",
@@ -202,6 +206,15 @@ JOBS = Layout(
         "After": "Predecessors, Predecessor, Depends on, Predecessor details, pred_details "
         "| pred_list",
         "Chance": "Chance needed | Probability, Likelihood",
+        "Workers": "Gang, Gang size, Crew size, Number of workers",
+        "Needs": "Also needs",
+        "Not before": "Start no earlier than, Not earlier than",
+        "Due": "",
+        "Calendar": "Task calendar, Activity calendar, Calendar name, clndr_id",
+        "Rank": "",
+        "Reserve": "",
+        "Started on": "",
+        "Finished on": "",
         "Summary": "Is summary, Is group",
         "Outline level": "",
         "WBS": "Outline number",
@@ -211,6 +224,27 @@ JOBS = Layout(
     (("Job", "Description", "Operation"), ("Hours", "Likely")),
     "Job, Job list",
 )
+NEWER = {
+    "Jobs": {
+        "Workers": "the gang that each job takes at once, so that it lasts Hours / Workers",
+        "Needs": "the other shops that each job holds",
+        "Not before": "the earliest start of each job",
+        "Due": "a deadline for that job, which is part of being on time",
+        "Calendar": "the times at which each job advances",
+        "Rank": "the work order, lowest first",
+        "Reserve": "the jobs that keep later ones out of their shops until they can start",
+        "Started on": "when each job began",
+        "Finished on": "when each job ended",
+    },
+    "Shops": {
+        "Hours per day": "the shop's own working day",
+        "Working days": "the shop's own working week",
+        "Burstiness": "the variance of weekly emergency counts over their mean",
+    },
+    "Crews": dict.fromkeys(_WEEK, "the shop's working time in that period"),
+}
+"""Columns that a file may hold with another meaning, so that reading one is always said."""
+
 EXTRAS = Layout("Job extras", JOBS.fields, (("Job",),))
 OVERHAULS = Layout(
     "Overhauls",
@@ -234,6 +268,8 @@ SHOPS = Layout(
         "Emergency hours": "Emergency mean, Mean emergency hours, Emergency duration",
         "Emergency SD": "Emergency hours SD",
         "Emergencies now": "Open emergencies",
+        **_WEEK,
+        "Burstiness": "",
     },
     (("Shop", "Workers"),),
     "Shop, Workshops",
@@ -257,10 +293,22 @@ CREWS = Layout(
         "From": "Start, From date, First day",
         "To": "End, Until, To date, Last day",
         "Workers": SHOPS.fields["Workers"],
+        **_WEEK,
         "Cost": "Price",
     },
-    (("From",), ("To",), ("Workers",)),
+    (("From",), ("To",), ("Workers", *_WEEK)),
     "Crew, Crew changes",
+)
+CALENDARS = Layout(
+    "Calendars",
+    {
+        "Calendar": "Calendar name | Name",
+        "Days": "Day, Working days, Date, Dates",
+        "Working times": "Times, Shifts, Hours, Working hours, Hours per day",
+        "Closed on holidays": "",
+    },
+    (("Calendar",), ("Days", "Working times")),
+    "Calendar",
 )
 SETTINGS = Layout(
     "Settings",
@@ -288,15 +336,23 @@ HISTORY = Layout(
         "Unit": _UNIT,
         "Status": JOBS.fields["Status"] + ", Work order status",
         "Work type": _WORK_TYPE,
+        "Vendor": _OFFER["Vendor"],
+        "Ordered on": "Ordered, Ordered date, Date ordered, Order date, PO date, Sent, Sent on, "
+        "Date sent",
+        "Promised": "Promised on, Promised date, Date promised, Promised back, Promised delivery, "
+        "Expected back, Expected return, Due back",
+        "Returned": "Returned on, Returned date, Date returned, Return date, Back on, "
+        "Actual return, Received, Received on, Date received, Delivered",
+        "Lead time": _OFFER["Lead time"] + ", Quoted lead time",
     },
-    (("Actual", "Hours", "Date"),),
+    (("Actual", "Hours", "Date", "Returned"),),
     "Work orders",
 )
 LAYOUTS = {
     layout.role: layout
     for layout in (
         *(COLUMNS, STATUSES, SETTINGS, HOLIDAYS, OVERHAULS),
-        *(SHOPS, JOBS, EXTRAS, QUOTES, VENDORS, CREWS),
+        *(SHOPS, JOBS, EXTRAS, QUOTES, VENDORS, CREWS, CALENDARS),
     )
 }
 

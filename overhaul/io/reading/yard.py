@@ -8,6 +8,7 @@ from overhaul.io.reading.log import Log, Place
 from overhaul.io.reading.options import Override
 from overhaul.io.reading.quantities import folded, is_nothing, label, quoted
 from overhaul.io.reading.table import Cell, Row, flag_cell
+from overhaul.io.reading.times import usual_calendar
 from overhaul.io.reading.values import Values
 from overhaul.models.checks import MAX_SHOPS
 from overhaul.models.package import Crew, Overhaul, Shop, Vendor
@@ -29,6 +30,9 @@ class Names:
 
     def spelling(self, name: str) -> str:
         return self._spellings.get(folded(name), name)
+
+    def __contains__(self, name: str) -> bool:
+        return folded(name) in self._spellings
 
     @property
     def all(self) -> list[str]:
@@ -128,8 +132,8 @@ def read_overhaul(row: Row, names: Names, values: Values, file: str | None) -> O
     log = values.log
     name = names.add(values.name(required(row, "Overhaul", log)) or UNREAD)
     _need(row, "Overhaul", "Due", "There is no due date", file, log)
-    due = values.hours(row.get("Due"), end=True)
-    start = values.hours(row.get("Start"), end=False)
+    due = values.when(row.get("Due"), "Due")
+    start = values.when(row.get("Start"), "Start")
     first, last = values.time(row.get("Start")), values.time(row.get("Due"))
     if isinstance(first, date) and isinstance(last, date) and last.toordinal() < first.toordinal():
         # In working hours the end of one day is the start of the next, which would pass.
@@ -167,8 +171,10 @@ def read_shop(row: Row, names: Names, values: Values, file: str | None) -> Shop:
     log = values.log
     name = names.add(values.name(required(row, "Shop", log)) or UNREAD)
     _need(row, "Shop", "Workers", "There is no number of workers", file, log)
-    workers = values.count(row.get("Workers"))
-    rate = values.rate(row.get("Emergencies")) or 0.0
+    workers = values.workers(row.get("Workers"))
+    week = _own_week(row, values)
+    own = usual_calendar(values.clock, *week)
+    rate = values.rate(row.get("Emergencies"), own) or 0.0
     now = values.count(row.get("Emergencies now")) or 0
     if rate > 0 or now > 0:
         remedy = (
@@ -179,17 +185,22 @@ def read_shop(row: Row, names: Names, values: Values, file: str | None) -> Shop:
         else:
             place = row.place("Emergencies" if rate else "Emergencies now")
             log.problem(place, f"Shop '{name}' has emergencies, but no Emergency hours.", remedy)
-    hours = values.work(row.get("Emergency hours")) or 0.0
+    hours = values.work(row.get("Emergency hours"), None, own) or 0.0
     if "Emergencies" not in row.cells:
         log.assume("A shop with no emergency rate has no emergencies.")
         if hours:
             log.warn(row.place("Emergency hours"), "With no rate, no new emergencies are expected.")
     unit = cell.column.unit if (cell := row.get("Emergency hours")) else None
     sd_cell = row.get("Emergency SD")
-    sd = values.work(sd_cell, None if sd_cell and sd_cell.column.unit else unit)
+    sd = values.work(sd_cell, None if sd_cell and sd_cell.column.unit else unit, own)
     if workers is None:
         workers, rate = 1, min(rate, 0.0)
-    return Shop(name, workers, rate, hours, sd, now)
+    bursts = values.number(row.get("Burstiness"))
+    return Shop(name, workers, rate, hours, sd, now, *week, 1.0 if bursts is None else bursts)
+
+
+def _own_week(row: Row, values: Values) -> tuple[float | None, tuple[int, ...] | None]:
+    return values.work(row.get("Hours per day")), values.days(row.get("Working days"))
 
 
 def chosen(row: Row, field: str, names: Names, values: Values, default: str | None = None) -> str:
@@ -206,14 +217,25 @@ def chosen(row: Row, field: str, names: Names, values: Values, default: str | No
     return known[0]
 
 
-def read_crew(row: Row, shops: Names, values: Values) -> Crew:
+def is_overtime(row: Row) -> bool:
+    """Whether a row of Crews changes when its shop works."""
+    cells = (row.get("Hours per day"), row.get("Working days"))
+    return any(cell and not is_nothing(cell.value) for cell in cells)
+
+
+def read_crew(row: Row, shops: Names, usual: dict[str, int], values: Values) -> Crew:
+    """`usual` gives the workers of each shop, which overtime leaves as they are."""
     shop = chosen(row, "Shop", shops, values)
-    start = values.hours(required(row, "From", values.log), end=False)
-    end = values.hours(required(row, "To", values.log), end=True)
-    workers = values.count(required(row, "Workers", values.log))
+    start = values.when(required(row, "From", values.log), "From")
+    end = values.when(required(row, "To", values.log), "To")
+    workers = values.workers(row.get("Workers"))
+    if workers is None and is_overtime(row):
+        workers = usual.get(shop, 1)
+    elif workers is None:
+        required(row, "Workers", values.log, "Fill it in, or give Hours per day or Working days.")
     if start is None or end is None or workers is None:
         return Crew(shop, 0.0, 0.0, 0)
-    return Crew(shop, start, end, workers, values.money(row.get("Cost")))
+    return Crew(shop, start, end, workers, values.money(row.get("Cost")), *_own_week(row, values))
 
 
 def read_vendor(row: Row, names: Names, values: Values) -> Vendor:
