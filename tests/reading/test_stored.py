@@ -53,6 +53,6 @@ def test_a_stored_setup_workbook():
         Job("1", "Hull", "Overhaul", 7.5),
         Job("2", "Engines", "Overhaul", 12, status="done"),
     )
-    assert package.shops == (Shop("Hull", 2, 1 / 40, 6), Shop("Engines", 2))
+    assert package.shops == (Shop("Hull", 2, 1 / 40, 6), Shop("Engines", 2, 0, 6))
     assert package.overhauls[0].due == 28 * 8  # six weeks, less Good Friday and Easter Monday
     assert (package.settings.sequence, package.warnings) == ("longest first", ())

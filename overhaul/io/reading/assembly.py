@@ -40,6 +40,7 @@ from overhaul.models.package import Crew, Job, Package, Shop
 Opener = Callable[[str | None], list[Sheet]]
 """Gives the sheets of the input, in the encoding that the user named if any."""
 
+_PARTS = ("overhauls", "shops", "jobs", "vendors", "crews", "settings", "clock", "calendars")
 _TELLING_COLUMNS = {
     "Overhauls": {"Overhaul", "Due"},
     "Shops": {"Shop", "Workers"},
@@ -134,13 +135,9 @@ class Reading:
             parts = self._parts(self.open(opener, JOBS))
             for fault in faults(*parts) if parts else ():
                 self._report(fault)
-        return Package(
-            *parts[:-1],
-            calendars=parts[-1],
-            warnings=self.log.warnings,
-            sources=self.paths,
-            notes=tuple(self.log.notes),
-        )
+        log = self.log
+        said = {"warnings": log.warnings, "sources": self.paths, "notes": tuple(log.notes)}
+        return Package(**dict(zip(_PARTS, parts, strict=True)) | said)
 
     def _parts(self, jobs_table: Table | None) -> tuple[Any, ...]:
         """The fields of the package. A value that could not be read has a harmless stand-in."""

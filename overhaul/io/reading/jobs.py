@@ -160,7 +160,7 @@ class JobList:
             chance=self._chance(row.get("Chance")),
             workers=1 if workers is None else workers,
             needs=self._needs(row.get("Needs"), shops),
-            calendar=calendar and calendar.name,
+            calendar=calendar.name if calendar else None,
             rank=values.number(row.get("Rank")),
             reserve=bool(values.yes(row.get("Reserve"))),
         )

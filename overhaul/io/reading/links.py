@@ -100,7 +100,7 @@ class LinkReader:
             if calendar is None and self.values.is_elapsed(cell, unit):
                 calendar = ALWAYS
             hours = self.values.work(cell, unit, calendar) or 0.0
-        return Link(typed.job, hours, kind, share, calendar and calendar.name)
+        return Link(typed.job, hours, kind, share, calendar.name if calendar else None)
 
     def _bare_unit(self, cell: Cell) -> Unit:
         unit = cell.column.unit or (HOUR if key(cell.column.header) == "after" else self.bare)

@@ -24,10 +24,10 @@ _SEPARATORS = (r"[\r\n]+", r";(?![^\[(]*[\])])", r",(?![^\[(]*[\])])")
 
 
 class Share(NamedTuple):
-    """So many of a shop, which may be a fraction. `count` is None where none was typed."""
+    """So many of a shop, which may be a fraction. `units` is None where none was typed."""
 
     shop: str
-    count: float | None = None
+    units: float | None = None
 
 
 def shares(typed: str, known: Known) -> list[Share]:
