@@ -8,7 +8,7 @@ from functools import cache, partial
 from pathlib import Path
 from zipfile import ZipFile
 
-from overhaul.io.files import PathLike
+from overhaul.io.files import PathLike, open_shared
 from overhaul.io.reading.delimited import decode, delimited_grid, html_grid
 from overhaul.io.reading.grid import (
     MAX_CONTENT_BYTES,
@@ -32,7 +32,7 @@ def file_content(path: PathLike) -> bytes:
     try:
         if Path(path).is_dir():
             raise refusal(str(path), "This is a folder.", "Name a workbook or a CSV file.")
-        with Path(path).open("rb") as file:
+        with open_shared(path) as file:
             return file.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError as error:
         raise refusal(str(path), "There is no such file.", "Check its name and folder.") from error
