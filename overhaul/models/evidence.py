@@ -2,12 +2,14 @@
 
 A job's hours over its estimate are gamma with the factor as their mean. A job that is done gives
 that ratio, and one under way a lower limit to it (it is right-censored). Copied, unbooked and wild
-actuals are set aside whole, so that the likelihood of clean bookings is the exact one.
+actuals are set aside whole, so that the likelihood of clean bookings is the exact one. Rough
+bookings, which are often copied or scatter more than stated, are weighted by hours instead (a
+quasi-likelihood): there a job of one hour that took forty says nothing of the large ones.
 """
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +26,8 @@ _FIXED_SPREAD = 0.1
 _LEAST_SPREAD = 0.02
 _COPIES = (0.2, 0.4)
 """Rounding makes some actuals equal their estimates. Between these shares they stop counting."""
+_ROUGH_SCATTER = 1.25
+"""Bookings whose variance is surely this many times the stated one are wholly rough."""
 _WILD = 0.004
 """The chance that clean bookings have a job so far over the rest that it is set aside."""
 _OWN_LEVEL = 4
@@ -47,11 +51,12 @@ def _same(hours: float, estimated: float) -> bool:
 class Evidence:
     """One entry for each job that counts. `shop` is its shop's number.
 
-    `ratio` is hours over estimate, and only a lower limit where `running`. `shape` is that of the
-    job's gamma law, and `weight` is 1 for a job that counts in full.
+    `ratio` is hours over the `estimate`, and only a lower limit where `running`. `shape` is that of
+    the job's gamma law, and `weight` is 1 for a job that counts in full.
     """
 
     shop: NDArray[np.intp]
+    estimate: Floats
     ratio: Floats
     shape: Floats
     weight: Floats
@@ -61,8 +66,17 @@ class Evidence:
         return len(self.ratio)
 
     def only(self, kept: Mask) -> "Evidence":
-        columns = self.shop, self.ratio, self.shape, self.weight, self.running
+        columns = self.shop, self.estimate, self.ratio, self.shape, self.weight, self.running
         return self if kept.all() else Evidence(*(column[kept] for column in columns))
+
+    def by_hours(self, roughness: float, each_shop: bool = False) -> "Evidence":
+        """At a roughness of 1, a job counts by its hours, up to the size of the average hour's."""
+        if not roughness:
+            return self
+        group, hours = self.shop * each_shop, self.weight * self.estimate
+        usual = np.bincount(group, hours * self.estimate)[group] / np.bincount(group, hours)[group]
+        share = (self.estimate / usual).clip(1e-12, 1)
+        return replace(self, weight=self.weight * (1 - roughness + roughness * share))
 
     @property
     def telling(self) -> Mask:
@@ -75,7 +89,8 @@ class Evidence:
         inverse = np.exp(-logs)
         found: Floats = -count * logs - total * inverse
         if len(shape):
-            found += _log_survival(shape[:, None], limit[:, None] * inverse).sum(axis=0)
+            tails = _log_survival(shape[:, None], limit[:, None] * inverse)
+            found += self.weight[self.running] @ tails
         return found
 
     @cached_property
@@ -89,15 +104,14 @@ class Evidence:
         That is exact for a job that is done. For one under way it has the same slope and
         curvature at `factor`. The summed total over the summed count is the likeliest factor.
         """
-        count = self.weight * self.shape
-        total = count * self.ratio
+        count, total = self.shape.copy(), self.shape * self.ratio
         if self.running.any():
             shape, limit = count[self.running], total[self.running] / factor
             log_density = shape * np.log(limit) - limit - special.gammaln(shape)
             slope = np.exp(log_density - _log_survival(shape, limit))
             count[self.running] = (slope * (shape - limit + slope - 1)).clip(0, shape)
             total[self.running] = factor * (count[self.running] + slope)
-        return count, total
+        return self.weight * count, self.weight * total
 
     def wild(self, expected: float, doubt: float) -> Mask:
         """The jobs that are out of all line with the overhaul, and with their own shop too.
@@ -137,10 +151,11 @@ class Evidence:
             return 0.0, 0.0
         group = np.where(np.bincount(done.shop)[done.shop] >= _OWN_LEVEL, done.shop + 1, 0)
         count = done.weight * done.shape
-        counts = np.bincount(group, count)
-        ratio = done.ratio * counts[group] / np.bincount(group, count * done.ratio)[group]
+        level = np.bincount(group, count * done.ratio)[group] / np.bincount(group, count)[group]
+        ratio = done.ratio / level
         deviance = 2 * count @ ((ratio - 1 - np.log(ratio)) / (1 + 1 / (6 * done.shape)))
-        return float(deviance), float(len(done) - np.count_nonzero(counts))
+        degrees = float(done.weight @ (1 - done.weight / np.bincount(group, done.weight)[group]))
+        return (float(deviance), degrees) if degrees > 1e-3 else (0.0, 0.0)
 
     @property
     def scatter(self) -> tuple[float, float]:
@@ -152,21 +167,26 @@ class Evidence:
         return (deviance + stated) / (degrees + stated), degrees + stated
 
     @property
-    def excess_scatter(self) -> float:
-        """The least such multiple that the bookings allow at 99%; 1 if the stated spread fits."""
+    def roughness(self) -> float:
+        """0 while the stated spread fits the jobs done, by a test at 99%, and rising to 1."""
         deviance, degrees = self._deviance
-        return max(deviance / float(special.chdtri(degrees, 0.01)), 1.0) if degrees else 1.0
+        excess = deviance / special.chdtri(max(degrees, 1), 0.01)
+        return float(np.interp(excess, (1, _ROUGH_SCATTER), (0, 1)))
 
 
 @dataclass(frozen=True)
 class Bookings:
-    """The evidence, the names of its jobs and shops, and how many done jobs gave none."""
+    """The evidence, the names of its jobs and shops, and how many done jobs gave none.
+
+    `copying` rises from 0 to 1 as more actuals equal their estimates than rounding explains.
+    """
 
     evidence: Evidence
     jobs: tuple[str, ...]
     shops: tuple[str, ...]
     copied: int
     unbooked: int
+    copying: float
 
 
 def bookings(jobs: Iterable[Job], default_spread: float) -> Bookings:
@@ -181,18 +201,19 @@ def bookings(jobs: Iterable[Job], default_spread: float) -> Bookings:
         if job.hours_done <= 0:
             unbooked += job.status == "done"
             continue
-        rows.append((shops.setdefault(job.shop, len(shops)), *_booking(job, default_spread)))
+        number = shops.setdefault(job.shop, len(shops))
+        rows.append((number, job.hours, *_booking(job, default_spread)))
         names.append(job.id)
-    shop, ratio, spread, weight, running, same = np.array(rows, float).reshape(-1, 6).T
+    shop, hours, ratio, spread, weight, running, same = np.array(rows, float).reshape(-1, 7).T
     fixed, copies = spread < 1e-6, same > 0
-    if copies.any():
-        share = (copies.sum() - 1) / (len(rows) - running.sum())
-        weight[copies] = np.interp(share, _COPIES, (1.0, 0.0)) * ~fixed[copies]
+    share = (copies.sum() - 1) / max(len(rows) - running.sum(), 1)
+    copying = float(np.interp(share, _COPIES, (0, 1)))
+    weight[copies] = (1 - copying) * ~fixed[copies]
     shape = np.where(fixed, _FIXED_SPREAD, spread.clip(_LEAST_SPREAD, 10)) ** -2.0
-    kept = weight > 0
-    evidence = Evidence(shop.astype(np.intp), ratio.clip(1e-9, 1e9), shape, weight, running > 0)
+    hours, ratio, kept = hours.clip(1e-9), ratio.clip(1e-9, 1e9), weight > 1e-9
+    evidence = Evidence(shop.astype(np.intp), hours, ratio, shape, weight, running > 0).only(kept)
     counted = tuple(name for name, counts in zip(names, kept.tolist(), strict=True) if counts)
-    return Bookings(evidence.only(kept), counted, tuple(shops), len(rows) - len(counted), unbooked)
+    return Bookings(evidence, counted, tuple(shops), int((copies & ~kept).sum()), unbooked, copying)
 
 
 def _booking(job: Job, default_spread: float) -> tuple[float, float, float, bool, bool]:

@@ -109,11 +109,12 @@ def _updated(overhaul: Overhaul, booked: Bookings) -> Belief:
     if wild.all():
         return replace(belief, said=aside)
     evidence = evidence.only(~wild)
-    excess = evidence.excess_scatter
-    mean, sd = _posterior(evidence, stated, doubt, excess)
-    odd = _odd_shops(evidence, mean, stated)
-    common = evidence.only(~np.isin(evidence.shop, odd)) if odd else evidence
-    if odd:
+    rough = max(evidence.roughness, booked.copying)
+    common = evidence.by_hours(rough)
+    excess = 1 + rough * max(common.scatter[0] - 1, 0)
+    mean, sd = _posterior(common, stated, doubt, excess)
+    if odd := _odd_shops(evidence.by_hours(rough, each_shop=True), mean, stated):
+        common = evidence.only(~np.isin(evidence.shop, odd)).by_hours(rough)
         mean, sd = _posterior(common, stated, doubt, excess)
     count, total = (float(part.sum()) for part in common.as_if_done(mean))
     moved = doubted or _rejects(common, count, total, stated)
@@ -122,7 +123,7 @@ def _updated(overhaul: Overhaul, booked: Bookings) -> Belief:
         mean, sd = stated, overhaul.growth_sd
     shops = {}
     for shop in odd:
-        name, own = booked.shops[shop], evidence.only(evidence.shop == shop)
+        name, own = booked.shops[shop], evidence.only(evidence.shop == shop).by_hours(rough)
         level, _ = _posterior(own, mean, _SHOP_SD * mean, excess)
         shops[name] = level / mean
         taking = _taking(own, *(float(part.sum()) for part in own.as_if_done(level)))
@@ -179,15 +180,17 @@ def _odd_shops(evidence: Evidence, factor: float, stated: float) -> list[int]:
     jobs = np.bincount(evidence.shop, evidence.telling)
     if np.count_nonzero(jobs) < 2:
         return []
-    counts, totals = (np.bincount(evidence.shop, part) for part in evidence.as_if_done(factor))
+    parts = evidence.as_if_done(factor)
+    counts, totals = (np.bincount(evidence.shop, part).astype(float) for part in parts)
     odd: list[int] = []
-    while (left := np.count_nonzero(jobs)) > 1:
+    while (left := int(np.count_nonzero(jobs))) > 1:
         count, total = max(counts.sum(), 1e-9), totals.sum()
+        other_counts, other_totals = count - counts, total - totals
         gains = _deviance(counts, totals, total / count)
-        gains += _deviance(count - counts, total - totals, total / count)
+        gains += _deviance(other_counts, other_totals, total / count)
         gains[(jobs < _FEWEST_JOBS) | (jobs.sum() - jobs < _FEWEST_JOBS)] = 0
-        gains[abs(totals * (count - counts) - counts * (total - totals))
-              <= _LEAST_CHANGE * counts * (total - totals)] = 0  # fmt: skip
+        alike = counts * other_totals
+        gains[abs(totals * other_counts - alike) <= _LEAST_CHANGE * alike] = 0
         if not _significant(gains.max(), evidence, left if left > 2 else 1):
             break
         # Of two shops each differs as much as the other. The odd one is the further from the plan.

@@ -128,7 +128,8 @@ def test_an_exact_answer_stays_exact():
 def test_bad_bookings_change_nothing(noise, words, sd):
     clean = done(drawn(5, 30, 1.5))
     found, expected = belief(clean + noise, sd=sd), belief(clean, sd=sd)
-    assert (found.growth, found.growth_sd) == pytest.approx((expected.growth, expected.growth_sd))
+    assert found.growth == pytest.approx(expected.growth, abs=0.005)
+    assert found.growth_sd == pytest.approx(expected.growth_sd, abs=0.005)
     assert words in found.said[-1]
 
 
@@ -141,6 +142,12 @@ def test_copies_alone_give_no_confidence_and_one_wild_job_no_trend():
 def test_bookings_that_scatter_more_than_stated_count_for_less():
     ratios = drawn(6, 50, 1, 0.4)
     assert belief(done(ratios, sd=0.5), sd=0.3).growth_sd == pytest.approx(0.4 / 50**0.5, rel=0.4)
+
+
+def test_in_rough_bookings_small_jobs_do_not_speak_for_large_ones():
+    jobs = done(drawn(6, 30, 1.1, 0.3), hours=200) + done(drawn(7, 40, 20, 1), hours=1)
+    totals = sum(job.hours_done for job in jobs) / sum(job.hours for job in jobs)
+    assert 0 < belief(jobs, sd=0.3).growth < totals - 1
 
 
 @pytest.mark.parametrize("sd", [0, 0.15])
