@@ -1,7 +1,10 @@
 """The spreads that a real overhaul has, for the template and for the stressed chance."""
 
-GROWTH_SD = 0.3
-"""How much the common factor on an overhaul's hours differs between overhauls."""
+GROWTH_SD = 0.25
+"""How much the common factor on an overhaul's hours differs between overhauls.
+
+It is the value that the back-test on real projects chooses (docs/backtest.md).
+"""
 
 LEAD_TIME_SPREAD = 0.2
 """A lead time's SD over its mean. This is an assumption: there are no data on vendors."""
