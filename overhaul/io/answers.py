@@ -5,10 +5,10 @@ from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
-from overhaul import __version__
 from overhaul.models.errors import InputError
 from overhaul.models.frames import Record, moment, records
 from overhaul.models.results import Analysis, Plan, Replay, Review
+from overhaul.version import __version__
 
 FORMAT = 1
 

@@ -1,5 +1,6 @@
 """Answers for a terminal. Everything goes through `Text`, so a user's `[bold]` is not markup."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -9,24 +10,29 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table as Grid
 from rich.text import Text
 
-from overhaul.io.report import tables, what_if
+from overhaul.io.report import tables, vendors, what_if, work
 from overhaul.io.report.cells import Cell, Row, Table, printable
 from overhaul.io.report.summary import summarise
 from overhaul.models.results import Plan, Policy, Replay
 from overhaul.models.wording import count, money, percent
 
-_MOST_SHOPS = 12
+_MOST_ROWS = 12
+_REST = "the plan workbook has them all"
 _LEAST_WORDS = 20  # characters below which a description is not worth its column
+_LEAST_NAME = 12  # to which a vendor's name may be wrapped
 
 
 def show_plan(plan: Plan, console: Console) -> None:
     """Print the decision and its orders. Warnings are left to the caller, for standard error."""
     summary = summarise(plan)
     _say(console, [summary.headline], "bold green" if summary.met else "bold red")
-    _say(console, summary.chances)
+    _say(console, [*summary.chances, *summary.grounds])
     _say(console, [f"! {alert}" for alert in summary.alerts], "bold", gap=True)
     _orders(console, tables.orders(plan))
     _table(console, tables.hires(plan))
+    spare = ("Shop", "Overhaul", "Hours", "Cost", "Description")
+    for listed in (vendors.at_vendors, vendors.enquiries, work.first_turns):
+        _table(console, listed(plan).first(_MOST_ROWS, _REST), spare)
     _table(console, _tightest_shops(plan), ("Workers", "Load before", "Hours out", "P95 finish"))
     if plan.analysis:
         for table in (what_if.tradeoff, what_if.fragility, what_if.alternatives):
@@ -39,6 +45,7 @@ def show_plan(plan: Plan, console: Console) -> None:
 
 
 def show_schedule(plan: Plan, console: Console) -> None:
+    """Print the decision and the reviews to come."""
     summary, reviews = summarise(plan), tables.reviews(plan)
     _say(console, [summary.headline], "bold")
     _say(console, summary.chances)
@@ -50,6 +57,7 @@ def show_schedule(plan: Plan, console: Console) -> None:
 def show_replay(
     replay: Replay, console: Console, currency: str = "", target: float | None = None
 ) -> None:
+    """Print how waiting fared against ordering at the start."""
     wait, start = replay.wait, replay.order_at_start
     _say(console, [f"The overhaul was lived through {count(replay.runs, 'time')}."])
     _say(console, [_saving(wait, start, currency)], "bold")
@@ -102,16 +110,16 @@ def _tightest_shops(plan: Plan) -> Table:
     table = tables.shops(plan)
     pairs = sorted(zip(plan.shops, table.cells, strict=True), key=lambda p: p[0].probability)
     table = Table("Shops, tightest first", table.columns, [row for _, row in pairs])
-    spare = ("P50 finish", "P80 finish", "Hours kept", "Idle hours", "Paper's hours to shed")
-    return table.without(*spare).first(_MOST_SHOPS, "the plan workbook has them all")
+    spare = ("P50 finish", "P80 finish", "Hours kept", "Idle hours")
+    return table.without(*spare).first(_MOST_ROWS, _REST)
 
 
 def _say(console: Console, lines: Iterable[str], style: str = "", *, gap: bool = False) -> None:
     for n, line in enumerate(lines):
         if gap and n == 0:
             console.print()
-        # Left to the terminal to wrap, so that a sentence stays one line in a log.
-        console.print(Text(printable(line), style), soft_wrap=True)
+        # A screen would break words in two, but in a log a sentence stays one line.
+        console.print(Text(printable(line), style), soft_wrap=not console.is_terminal)
 
 
 def _orders(console: Console, table: Table) -> None:
@@ -121,8 +129,14 @@ def _orders(console: Console, table: Table) -> None:
     headings = [cell.text for cell in table.column("Action")]
     for n, day in enumerate(table.column("Decide on") if "Decide on" in table.columns else ()):
         headings[n] += day.text and f"; decide on {day}"
-    spare = ("Hours", "Shop", "Overhaul", "Chance if kept", "Description", "Vendor")
-    _table(console, table.without("Action", "Decide on"), spare, headings)
+    rows = [list(map(_without_year, table.columns, row)) for row in table.cells]
+    spare = ("Hours", "Shop", "Overhaul", "Description", "Back on", "Vendor")
+    _table(console, replace(table, rows=rows).without("Action", "Decide on"), spare, headings)
+
+
+def _without_year(column: str, cell: Cell) -> Cell:
+    """The order-by date beside it has the year."""
+    return replace(cell, text=re.sub(r" \d{4}$", "", cell.text)) if column == "Back on" else cell
 
 
 def _table(
@@ -137,7 +151,7 @@ def _table(
     groups: dict[str, list[list[Cell]]] = {"": [] if headings else table.cells}
     for heading, row in zip(headings, table.cells, strict=False):
         groups.setdefault(heading, []).append(row)
-    widths = _narrowed(_widths(table), _room(table, console.width))
+    widths = _narrowed(table, _room(table, console.width))
     layout = list(zip(table.columns, table.figures(), widths, strict=True))
     for heading, rows in groups.items():
         _say(console, filter(None, [heading and f"{heading}:"]), "bold cyan")
@@ -167,12 +181,16 @@ def _fitted(table: Table, spare: Sequence[str], width: int) -> Table:
     def excess(table: Table) -> int:
         return sum(_widths(table)) - _room(table, width)
 
+    def wraps(table: Table) -> int:
+        """What a vendor's name can give up, once there is no description left to drop."""
+        widths = dict(zip(table.columns, _widths(table), strict=True))
+        return 0 if "Description" in widths else max(widths.get("Vendor", 0) - _LEAST_NAME, 0)
+
     for name in spare:
-        if excess(_shortened(table, _LEAST_WORDS)) <= 0:
+        if excess(_shortened(table, _LEAST_WORDS)) <= wraps(table):
             break
         table = table.without(name)
-        if table.note.startswith(f"{name}:"):
-            table.note = table.note.partition(".")[2].strip()
+        table.note = re.sub(rf"{name}: [^.]*\. ?", "", table.note).strip()
     return _shortened(table, _LEAST_WORDS - min(excess(_shortened(table, _LEAST_WORDS)), 0))
 
 
@@ -201,12 +219,17 @@ def _widths(table: Table) -> list[int]:
     ]
 
 
-def _narrowed(widths: list[int], room: int) -> list[int]:
-    """The widest columns give way, and their text wraps. Rich would squeeze the short ones too."""
-    most = min(max(widths), room)
-    while most > 1 and sum(min(width, most) for width in widths) > room:
-        most -= 1
-    return [min(width, max(most, 1)) for width in widths]
+def _narrowed(table: Table, room: int) -> list[int]:
+    """The widest columns give way and wrap, words before dates. Rich would squeeze them all."""
+    widths = _widths(table)
+    words = [n for n in range(len(widths)) if not any(row[n].format for row in table.cells)]
+    for columns, least in ((words, _LEAST_NAME), (list(range(len(widths))), 1)):
+        while columns and sum(widths) > room:
+            widest = max(columns, key=widths.__getitem__)
+            if widths[widest] <= least:
+                break
+            widths[widest] -= 1
+    return widths
 
 
 def _on_two_lines(heading: str) -> int:

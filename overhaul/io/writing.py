@@ -1,10 +1,12 @@
 """A plan as a file: a workbook, a report or JSON."""
 
 import json
+import warnings
 from pathlib import Path
 
 from overhaul.io.answers import to_json
-from overhaul.io.files import PathLike, check_output, write_atomically
+from overhaul.io.files import PathLike, check_output, write_atomically, writing
+from overhaul.io.plan_file import keep_if_edited
 from overhaul.models.errors import InputError, Problem
 from overhaul.models.results import Plan
 
@@ -14,7 +16,8 @@ SUFFIXES = (".xlsx", ".html", ".htm", ".json")
 def write(plan: Plan, path: PathLike) -> None:
     """Write the plan workbook (.xlsx), the report (.html) or the answer (.json).
 
-    The file is replaced whole or not at all, and never if the plan was read from it.
+    The file is replaced whole or not at all, and never if the plan was read from it. A workbook
+    that someone has edited is first copied to a new name, with a warning.
     """
     write_as(plan, path, check_suffix(path))
 
@@ -22,10 +25,15 @@ def write(plan: Plan, path: PathLike) -> None:
 def write_as(plan: Plan, path: PathLike, suffix: str) -> None:
     """Write the kind of file that `suffix` stands for, whatever `path` is called."""
     check_output(path, plan.package.sources)
-    write_atomically(path, render(plan, suffix), plan.package.sources)
+    with writing(path):
+        content = render(plan, suffix)
+    if suffix == ".xlsx" and (kept := keep_if_edited(path)):
+        warnings.warn(f"{path} had been edited. It is kept as {kept}.", stacklevel=3)
+    write_atomically(path, content, plan.package.sources)
 
 
 def check_suffix(path: PathLike) -> str:
+    """The ending of the name, if a plan can be saved under it."""
     suffix = Path(path).suffix.lower()
     if suffix not in SUFFIXES:
         remedy = "End the name with .xlsx for a workbook, .html for a report, or .json."

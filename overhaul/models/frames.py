@@ -115,7 +115,7 @@ def frame(plan: Plan, table: str = "orders") -> "DataFrame":
 
 def notebook_html(plan: Plan) -> str:
     """The decision and its orders, in markup that takes on the notebook's own style."""
-    lines = [wording.prospects(plan, outlook) for outlook in plan.overhauls]
+    lines = [*wording.chances(plan), *plan.learnt, *filter(None, [wording.levers(plan)])]
     lines += [shortfall.reason for shortfall in plan.shortfalls]
     lines += [f"Warning: {warning}" for warning in plan.warnings]
     paragraphs = "".join(f"<p>{escape(line)}</p>" for line in lines)

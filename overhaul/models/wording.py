@@ -1,10 +1,13 @@
 """How figures and verdicts are said, so that they read the same wherever they appear."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 
+from overhaul.models import realistic
+from overhaul.models.checks import UNLIMITED
 from overhaul.models.clock import INSTANT, Clock, Moment
+from overhaul.models.package import Crew, Package
 from overhaul.models.results import Outlook, Plan
 
 UNKNOWN_TIME = "too far off to say"
@@ -136,57 +139,182 @@ def day(clock: Clock, hours: float) -> str:
     return spell(rough(clock, hours)) if math.isfinite(hours) else UNKNOWN_TIME
 
 
+def status_date(clock: Clock) -> str:
+    """When progress was taken. A date without a time stands for that morning, before work."""
+    origin = clock.origin
+    if isinstance(origin, datetime) and origin == clock.opening(origin.date()):
+        return f"the morning of {spell(origin.date())}"
+    return spell(origin)
+
+
+def workers(how_many: int) -> str:
+    return "unlimited" if how_many >= UNLIMITED else str(how_many)
+
+
+def extra_hands(package: Package, crew: Crew) -> int:
+    """How many workers a crew has beyond its shop's usual number."""
+    usual = next(shop.workers for shop in package.shops if shop.name == crew.shop)
+    return max(crew.workers - usual, 0)
+
+
+def bought_in(package: Package, crews: Sequence[Crew]) -> str:
+    """What these offers are: overtime, hired hands, or both."""
+    overtime = any(crew.overtime for crew in crews)
+    hands = any(extra_hands(package, crew) or not crew.overtime for crew in crews)
+    return listing(["overtime"] * overtime + ["hired hands"] * hands)
+
+
 def purchase(plan: Plan, ending: str = "") -> str:
     """What the plan buys, as a clause; empty if it buys nothing."""
+    offers = f"{count(len(plan.hires), 'offer')} of {bought_in(plan.package, plan.hires)}"
     parts = [
         f"send{ending} out {count(len(plan.orders), 'job')}" if plan.orders else "",
-        f"accept{ending} {count(len(plan.hires), 'offer')} of hired hands" if plan.hires else "",
+        f"accept{ending} {offers}" if plan.hires else "",
     ]
     what = " and ".join(filter(None, parts))
     return what and f"{what} {price(plan.cost, plan.package.settings.currency)}"
 
 
-def _sentence(clause: str) -> str:
-    return clause[0].upper() + clause[1:]
+def sentence(clause: str) -> str:
+    """The clause with a capital and a full stop."""
+    return f"{clause[0].upper()}{clause[1:]}."
 
 
 def trial(plan: Plan) -> str:
     """What is being tried, with no verdict on it."""
-    return f"{_sentence(purchase(plan, 'ing') or 'sending nothing out')}."
+    return sentence(purchase(plan, "ing") or "sending nothing out")
+
+
+def reorders(plan: Plan) -> bool:
+    """Whether some of the plan's chance comes from its work order."""
+    return any("work order" in lever.label for lever in plan.levers[1:])
+
+
+def changes_anything(plan: Plan) -> bool:
+    """Whether the plan differs from carrying on as things stand."""
+    return bool(plan.orders or plan.hires) or reorders(plan)
 
 
 def headline(plan: Plan) -> str:
-    """The decision, in one or two sentences."""
-    what = purchase(plan)
-    target = "the target" if len(plan.overhauls) == 1 else "a target"
+    """What to do today, in a few short sentences. Whatever has gone wrong comes first."""
+    if plan.review and plan.review.corrections:
+        return " ".join(["Correct the progress first.", *_troubles(plan), *_order_now(plan)])
     if plan.status == "met":
-        return f"{_sentence(what)}." if what else "Nothing needs to go out."
+        return " ".join([*_troubles(plan), *(_today(plan) or [_all_clear(plan)])])
     if plan.status == "missed":
-        close = all(outlook.probability >= outlook.target for outlook in plan.overhauls)
-        verdict = (
-            f"the chance is too close to {target} to promise" if close else f"{target} is missed"
-        )
-        if what:
-            return f"{_sentence(purchase(plan, 'ing'))} is not enough: {verdict}."
-        return f"With nothing sent out, {verdict}."
-    within = ""
-    if plan.budget is not None:
-        within = f" on a budget of {money(plan.budget, plan.package.settings.currency)}"
+        return " ".join([_not_enough(plan), *_troubles(plan)])
+    return " ".join([_out_of_reach(plan), *_troubles(plan), *_today(plan)])
+
+
+def _troubles(plan: Plan) -> Iterator[str]:
+    if missed := plan.review.missed if plan.review else ():
+        words = "order for {} was" if len(missed) == 1 else "orders for {} were"
+        yield f"The {words.format(listing(missed, 3))} missed."
+    if late := [item.job for item in plan.at_vendors if item.advice]:
+        yield f"Chase {listing(late, 3)}."
+
+
+def _order_now(plan: Plan) -> list[str]:
+    costs = [order.cost for order in plan.orders if order.action == "order now"]
+    cost = price(sum(costs), plan.package.settings.currency)
+    return [f"Order {count(len(costs), 'job')} now, {cost}."] if costs else []
+
+
+def _today(plan: Plan) -> list[str]:
+    currency, said = plan.package.settings.currency, _order_now(plan)
+    if plan.hires:
+        cost = price(sum(hire.cost or 0 for hire in plan.hires), currency)
+        said.append(f"Book {bought_in(plan.package, plan.hires)}, {cost}.")
+    if held := [order.cost for order in plan.orders if order.action == "hold"]:
+        most = f"{'' if currency else 'at a cost of '}up to {money(sum(held), currency)}"
+        return [*(said or ["Order nothing today."]), f"Hold {count(len(held), 'job')}, {most}."]
+    return said
+
+
+def _all_clear(plan: Plan) -> str:
+    nothing = "Nothing more" if plan.at_vendors else "Nothing"
+    return f"{nothing} needs to go out{', if the work order is followed' * reorders(plan)}."
+
+
+def _target(plan: Plan) -> str:
+    return "the target" if len(plan.overhauls) == 1 else "a target"
+
+
+def _not_enough(plan: Plan) -> str:
+    verdict = f"{_target(plan)} is missed"
+    if all(outlook.probability >= outlook.target for outlook in plan.overhauls):
+        verdict = f"the chance is too close to {_target(plan)} to promise"
+    if what := purchase(plan, "ing"):
+        return sentence(f"{what} is not enough: {verdict}")
+    return f"With nothing {'more ' * bool(plan.at_vendors)}sent out, {verdict}."
+
+
+def _out_of_reach(plan: Plan) -> str:
     verdict = "was not reached before the search stopped" if plan.stopped else "is out of reach"
-    best = f" The best plan found is to {what}." if what else ""
-    return f"{target.capitalize()} {verdict}{within}.{best}"
+    if plan.budget is not None:
+        verdict += f" on a budget of {money(plan.budget, plan.package.settings.currency)}"
+    return sentence(f"{_target(plan)} {verdict}")
+
+
+def _chance(plan: Plan, chance: float, outlook: Outlook) -> str:
+    return percent(chance, outlook.target, exact=plan.method == "exact")
 
 
 def prospects(plan: Plan, outlook: Outlook) -> str:
     """One overhaul's chance before and after, against its target."""
     before, after = (
-        percent(chance, outlook.target, exact=plan.method == "exact")
+        _chance(plan, chance, outlook)
         for chance in (outlook.probability_before, outlook.probability)
     )
     chances = f"{after} as things stand"
-    if plan.orders or plan.hires:
+    if changes_anything(plan):
         chances = f"{before} as things stand, {after} with this plan"
     return (
         f"Chance of finishing {outlook.name} by {when(plan.package.clock, outlook.due)}: "
         f"{chances} (target {target_percent(outlook.target)})."
     )
+
+
+def stressed(plan: Plan, outlook: Outlook) -> str:
+    """The chance with realistic spreads, and how to set them; empty if the package has them."""
+    if outlook.stressed_probability is None:
+        return ""
+    package, gaps = plan.package, {}
+    if not next(o.growth_sd for o in package.overhauls if o.name == outlook.name):
+        remedy = f"Growth SD to {realistic.GROWTH_SD:.0%} on Overhauls"
+        gaps["jobs that overrun together"] = remedy
+    if package.settings.lead_time_spread is None and (
+        not gaps or plan.at_vendors or any(job.quotes for job in package.jobs)
+    ):
+        gaps["late vendors"] = f"Lead time spread to {realistic.LEAD_TIME_SPREAD:.0%} on Settings"
+    whose = f"the chance for {outlook.name}" if len(plan.overhauls) > 1 else "the chance"
+    return (
+        f"With a realistic allowance for {listing(list(gaps)) or 'overruns'}, {whose} is "
+        f"{percent(outlook.stressed_probability, outlook.target)}."
+        + (f" To plan for that, set {listing(list(gaps.values()))}." if gaps else "")
+    )
+
+
+def chances(plan: Plan) -> list[str]:
+    """Each overhaul's prospects, with its stressed chance on the next line."""
+    lines = (say(plan, outlook) for outlook in plan.overhauls for say in (prospects, stressed))
+    return list(filter(None, lines))
+
+
+def levers(plan: Plan) -> str:
+    """What each kind of measure gave the overhaul that needed most; empty if buying gave it all."""
+    if len(plan.levers) < 3 and not reorders(plan):
+        return ""
+    start, first, *later = plan.levers
+    gaps = [
+        chance - o.target for chance, o in zip(start.probabilities, plan.overhauls, strict=True)
+    ]
+    n = gaps.index(min(gaps))
+    shown = [_chance(plan, lever.probabilities[n], plan.overhauls[n]) for lever in plan.levers]
+    whose = f" for {plan.overhauls[n].name}" if len(plan.overhauls) > 1 else ""
+    verb = "lift" if first.probabilities[n] > start.probabilities[n] else "take"
+    verb += "s" * (not first.label.endswith("s"))
+    said = f"{first.label} alone {verb} the chance{whose} from {shown[0]} to {shown[1]}"
+    steps = zip(later, shown[2:], strict=True)
+    rest = [f"then {lever.label.lower()} to {chance}" for lever, chance in steps]
+    return f"{', '.join([said, *rest])}."

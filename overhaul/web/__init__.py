@@ -16,7 +16,7 @@ __all__ = ["serve"]
 
 
 def serve(
-    source: PathLike | Package | None = None,
+    source: PathLike | Package | Callable[[], Package] | None = None,
     *,
     port: int = 0,
     open_browser: bool = True,
@@ -25,13 +25,15 @@ def serve(
 ) -> None:
     """Serve the page to this machine alone, until Ctrl-C.
 
-    A file is read afresh, with the `options` of `read`, whenever the page is loaded. Port 0 takes
-    any free port; `ready` is told the address.
+    A file is read afresh, with the `options` of `read`, whenever the page is loaded, and a function
+    is called afresh. Port 0 takes any free port; `ready` is told the address.
     """
     if find_spec("flask") is None:
         remedy = 'Install it with: pip install "overhaul-planner[serve]"'
         raise InputError(Problem("The page needs Flask, which is not installed.", remedy))
-    if not (source is None or isinstance(source, Package) or Path(source).is_file()):
+    if not (
+        source is None or isinstance(source, Package) or callable(source) or Path(source).is_file()
+    ):
         raise InputError(Problem("There is no such file.", "Check the name.", str(source)))
     from overhaul.web.server import Server
     from overhaul.web.source import Source

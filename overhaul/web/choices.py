@@ -9,7 +9,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, Self
 
+from overhaul.io.ranks import ranked, work_order
 from overhaul.models import wording
+from overhaul.models.checks import UNLIMITED
 from overhaul.models.errors import InputError, Problem
 from overhaul.models.package import Crew, Decision, Job, Overhaul, Package, Quote, Shop
 from overhaul.models.results import Plan
@@ -17,7 +19,10 @@ from overhaul.models.results import Plan
 
 @dataclass(frozen=True)
 class Choices:
-    """`out` pairs a job with its quote, or with None to leave the quote to the planner."""
+    """`out` pairs a job with its quote, or with None to leave the quote to the planner.
+
+    `order` and `reserve` are the last plan's work order; without one, the file's own holds.
+    """
 
     out: tuple[tuple[int, int | None], ...]
     pinned: tuple[int, ...]
@@ -25,6 +30,8 @@ class Choices:
     targets: tuple[str, ...]
     dues: tuple[str, ...]
     workers: tuple[str, ...]
+    order: tuple[int, ...] = ()
+    reserve: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, package: Package) -> Self:
@@ -37,17 +44,20 @@ class Choices:
             hires=(),
             targets=tuple(wording.target_percent(o.target)[:-1] for o in package.overhauls),
             dues=tuple(_due_text(package, overhaul) for overhaul in package.overhauls),
-            workers=tuple(str(shop.workers) for shop in package.shops),
+            workers=tuple(wording.workers(shop.workers) for shop in package.shops),
         )
 
     @classmethod
     def from_json(cls, data: Any, package: Package) -> Self:
+        """What the page sent, or an `InputError` if it is for some other file."""
         with suppress(KeyError, TypeError, ValueError):
             choices = cls(
                 out=tuple(sorted(dict(data["out"]).items())),
                 pinned=tuple(sorted(data["pinned"])),
                 hires=tuple(sorted(set(data["hires"]))),
                 **{name: tuple(map(str, data[name])) for name in ("targets", "dues", "workers")},
+                order=tuple(data.get("order", ())),
+                reserve=tuple(sorted(data.get("reserve", ()))),
             )
             if choices._fit(package):
                 return choices
@@ -61,6 +71,9 @@ class Choices:
             all(n is None or type(n) is int for n in places)
             and all(quote in (None, *range(len(jobs[n].quotes))) for n, quote in self.out)
             and jobs.keys() >= set(self.pinned)
+            and all(
+                type(n) is int and 0 <= n < len(package.jobs) for n in self.order + self.reserve
+            )
             and offers >= set(self.hires)
             and len(self.targets) == len(self.dues) == len(package.overhauls)
             and len(self.workers) == len(package.shops)
@@ -72,11 +85,22 @@ class Choices:
         out = {place[order.job]: order.quote for order in plan.orders}
         # A pinned quote was its job's only one when the planner saw it.
         out |= {n: at for n, at in self.out if at is not None and n in self.pinned and n in out}
-        hires = (n for n, crew in enumerate(plan.package.crews) if crew in plan.hires)
+        crews = plan.package.crews  # of equal offers, only so many as were taken
+        hires = (n for n, c in enumerate(crews) if crews[:n].count(c) < plan.hires.count(c))
         return replace(self, out=tuple(sorted(out.items())), hires=tuple(hires))
 
+    def in_order_of(self, plan: Plan | None) -> Self:
+        """The same with this plan's work order, or with the file's own for None."""
+        if plan is None:
+            return replace(self, order=(), reserve=())
+        place = {job.id: n for n, job in enumerate(plan.package.jobs)}
+        order, reserve = (
+            tuple(map(place.__getitem__, x)) for x in (work_order(plan), plan.reserve)
+        )
+        return replace(self, order=order, reserve=tuple(sorted(reserve)))
+
     def yard(self, package: Package) -> Package:
-        """The package with these targets, due dates and workers, and the pins as its Decisions."""
+        """The package with these targets, due dates, workers and order; pins are its Decisions."""
         was, problems = self.of(package), list[Problem]()
         overhauls = tuple(
             _overhaul(package, overhaul, self, was, n, problems)
@@ -85,20 +109,18 @@ class Choices:
         shops = tuple(_shop(s, self.workers[n], problems) for n, s in enumerate(package.shops))
         if problems:
             raise InputError(problems)
-        more = {
-            new.name: new.workers - old.workers
-            for new, old in zip(shops, package.shops, strict=True)
+        sizes = {
+            new.name: (old.workers, new.workers)
+            for old, new in zip(package.shops, shops, strict=True)
         }
-        crews = tuple(  # an offer stays one of so many extra hands
-            crew if crew.cost is None else replace(crew, workers=crew.workers + more[crew.shop])
-            for crew in package.crews
-        )
+        crews = tuple(_crew(crew, *sizes[crew.shop]) for crew in package.crews)
         out, pinned = dict(self.out), set(self.pinned)
         jobs = tuple(
             _decided(job, ("subcontract" if n in out else "keep") if n in pinned else None)
             for n, job in enumerate(package.jobs)
         )
-        return package.replace(overhauls=overhauls, shops=shops, crews=crews, jobs=jobs)
+        yard = package.replace(overhauls=overhauls, shops=shops, crews=crews, jobs=jobs)
+        return ranked(yard, [jobs[n].id for n in self.order], [jobs[n].id for n in self.reserve])
 
     def narrowed(self, yard: Package) -> Package:
         """With only the chosen quote left to each pinned job, which is how a quote is pinned."""
@@ -117,7 +139,15 @@ class Choices:
         return [yard.crews[n] for n in self.hires]
 
 
+def _crew(crew: Crew, old: int, new: int) -> Crew:
+    """An offer stays one of so many extra hands, and overtime stays that of the whole shop."""
+    if crew.cost is None and crew.workers != old:
+        return crew
+    return replace(crew, workers=min(crew.workers - old + new, UNLIMITED))
+
+
 def can_go_out(job: Job) -> bool:
+    """Whether the page offers a choice for this job."""
     return bool(job.quotes) and job.status == "waiting" and not job.hours_done
 
 
@@ -173,9 +203,11 @@ def _due(package: Package, text: str) -> float:
 
 
 def _shop(shop: Shop, text: str, problems: list[Problem]) -> Shop:
+    if text.strip().casefold() == "unlimited":
+        return replace(shop, workers=UNLIMITED)
     workers = _number(text)
-    if workers == shop.workers or (workers.is_integer() and workers >= 1):
+    if workers == shop.workers or (workers.is_integer() and 1 <= workers < UNLIMITED):
         return replace(shop, workers=int(workers))
-    remedy = "Give a whole number, 1 or more."
+    remedy = "Give a whole number, 1 or more, or 'unlimited'."
     problems.append(Problem(f"The number of workers in {shop.name} cannot be used.", remedy))
     return shop

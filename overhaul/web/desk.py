@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import overhaul
+from overhaul.io.report import describing
 from overhaul.io.report.cells import Figures
 from overhaul.io.report.html import first_look, page_parts
 from overhaul.io.report.summary import summarise
@@ -41,6 +42,7 @@ class Desk:
             "overhauls": [overhaul.name for overhaul in package.overhauls],
             "shops": [shop.name for shop in package.shops],
             "offers": [{"index": n, "label": self._offer(crew)} for n, crew in offers],
+            "offersTitle": self._offered(),
             "jobs": [self._job(job) for job in package.jobs],
             "choices": vars(Choices.of(package)),
         }
@@ -53,9 +55,10 @@ class Desk:
         return self._answer(choices, plan)
 
     def plan(self, choices: Choices, task: Task) -> dict[str, Any]:
-        yard = choices.narrowed(choices.yard(self.package))
+        """Search afresh, from the file's own order, so that what a better one gives is shown."""
+        yard = choices.narrowed(choices.in_order_of(None).yard(self.package))
         plan = overhaul.plan(yard, progress=task.report, cancel=task.cancelled)
-        choices = choices.as_planned(self.package, plan)
+        choices = choices.as_planned(self.package, plan).in_order_of(plan)
         self._plans.put(_key(choices), plan)
         return self._answer(choices, plan)
 
@@ -65,7 +68,8 @@ class Desk:
         return render(_under(plan, choices.yard(self.package)), ".xlsx")
 
     def report(self, choices: Choices, task: Task) -> bytes:
-        plan, yard = self._plan_for(choices, task), choices.narrowed(choices.yard(self.package))
+        plan = self._plan_for(choices, task)
+        yard = choices.narrowed(choices.in_order_of(None).yard(self.package))
         if plan.analysis is None or plan.package != yard:
             plan = overhaul.analyse(_under(plan, yard), progress=task.report, cancel=task.cancelled)
             if task.cancelled():
@@ -95,11 +99,11 @@ class Desk:
         return {
             "choices": vars(choices),
             "brief": f"{summary.verdict}: {' and '.join(chances)} for {say.money(plan.cost)}",
-            "facts": self._facts(plan),
+            "facts": self._facts(choices, plan),
             **page_parts(plan),
         }
 
-    def _facts(self, plan: Plan) -> list[tuple[str, str]]:
+    def _facts(self, choices: Choices, plan: Plan) -> list[tuple[str, str]]:
         """A scenario's column in the side-by-side table."""
         say = Figures(plan)
         facts = [("Result", summarise(plan).verdict), ("Cost", say.money(plan.cost).text)]
@@ -111,14 +115,17 @@ class Desk:
                 (f"Due{whose}", say.deadline(o.due).text),
             ]
         shops = zip(plan.package.shops, self.package.shops, strict=True)
-        changed = [f"{new.workers} in {new.name}" for new, old in shops if new != old]
+        changed = [
+            f"{wording.workers(new.workers)} in {new.name}" for new, old in shops if new != old
+        ]
         jobs = wording.listing([order.job for order in plan.orders])
         facts += [
             ("Workers", wording.listing(changed) or "as in the file"),
             ("Jobs out", jobs or "none"),
+            ("Work order", "as planned" if choices.order else "as in the file"),
         ]
-        if any(crew.cost is not None for crew in self.package.crews):
-            facts.append(("Hired hands", wording.listing([h.shop for h in plan.hires]) or "none"))
+        if title := self._offered():
+            facts.append((title, wording.listing([hire.shop for hire in plan.hires]) or "none"))
         return facts
 
     def _job(self, job: Job) -> dict[str, Any]:
@@ -126,6 +133,7 @@ class Desk:
         started = job.status == "waiting" and job.hours_done
         return {
             **{name: getattr(job, name) for name in ("id", "description", "shop", "overhaul")},
+            "takes": describing.gang(job),
             "hours": job.hours,
             "hoursText": wording.number(job.hours),
             "quotes": [self._quote(quote) for quote in job.quotes] if free else [],
@@ -142,13 +150,12 @@ class Desk:
         return {"label": label, "cost": quote.cost, "costText": cost}
 
     def _offer(self, crew: Crew) -> str:
-        clock = self.package.clock
-        usual = next(shop.workers for shop in self.package.shops if shop.name == crew.shop)
-        start = wording.spell(wording.rough(clock, crew.start, opening=True))
-        return (
-            f"{wording.count(crew.workers - usual, 'extra worker')} in {crew.shop}, "
-            f"{start} to {wording.day(clock, crew.end)}, for {self._money(crew.cost or 0)}"
-        )
+        change = describing.crew_change(self.package, crew)
+        return f"{crew.shop}: {change}, for {self._money(crew.cost or 0)}"
+
+    def _offered(self) -> str:
+        offers = [crew for crew in self.package.crews if crew.cost is not None]
+        return wording.bought_in(self.package, offers).capitalize()
 
     def _money(self, amount: float) -> str:
         return wording.money(amount, self.package.settings.currency)

@@ -1,5 +1,6 @@
 """Where the page's packages come from: the command line, the sample, or an upload."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib.resources import files
 from pathlib import Path, PureWindowsPath
@@ -10,6 +11,8 @@ from overhaul.io.reading import read, read_bytes
 from overhaul.models.package import Package
 from overhaul.web.desk import Desk
 
+Given = PathLike | Package | Callable[[], Package] | None
+
 _SAMPLE = "frigate.xlsx"
 
 
@@ -17,15 +20,15 @@ _SAMPLE = "frigate.xlsx"
 class Source:
     """`options` are those of `read`. They go with the file `given`, or else with uploads."""
 
-    given: PathLike | Package | None = None
+    given: Given = None
     options: dict[str, Any] = field(default_factory=dict)
 
     def start(self) -> Desk | None:
-        if isinstance(self.given, Package):
-            return Desk(self.given, Path(next(iter(self.given.sources), "package")).name)
-        if self.given is None:
-            return None
-        return Desk(read(self.given, **self.options), Path(self.given).name)
+        """The desk for what was named at the start, read afresh."""
+        given = self.given() if callable(self.given) else self.given
+        if isinstance(given, Package):
+            return Desk(given, Path(next(iter(given.sources), "package")).name)
+        return None if given is None else Desk(read(given, **self.options), Path(given).name)
 
     def sample(self) -> Desk:
         return Desk(read_bytes((files("overhaul.web") / _SAMPLE).read_bytes(), _SAMPLE), _SAMPLE)

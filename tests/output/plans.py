@@ -241,6 +241,40 @@ def docking(clock=MONDAY, **changes):
     return replace(made, **changes)
 
 
+def large(jobs=1500, shops=10, orders=60):
+    """Equal queues of jobs over thirty weeks. Every tenth job of the first shop sets the finish."""
+    names, each = [f"Shop {n + 1}" for n in range(shops)], jobs // shops
+    quotes = [(Quote(1000 + n, 120, vendor=f"Vendor {n % 4 + 1}"),) for n in range(jobs + orders)]
+    listed = tuple(
+        Job(f"J-{n}", names[n % shops], "Liner", 40, description=f"Renew part {n}", quotes=quote)
+        for n, quote in enumerate(quotes)
+    )
+    yard = Package((Overhaul("Liner", 1300),), [Shop(n, 6) for n in names], listed, clock=MONDAY)
+
+    def work(n, job):
+        start, share = 1160 * (n // shops) / each, 0.8 * (n % (10 * shops) == 0)
+        place = job.id, job.shop, "Liner", n // shops + 1
+        return r.Work(*place, 40, start, start + 40, share, share, 0, start + 60)
+
+    def order(n, job):
+        by, quote = 10.0 * n, job.quotes[0]
+        about = job.id, job.shop, "Liner", quote.vendor, quote.cost
+        return r.Order(*about, by, "hold", by // 40 * 40, False, 0.9, 0, by + 120)
+
+    finish = r.Finish(1210, 1250, 1290)
+    return r.Plan(
+        *(yard, "met", sum(job.quotes[0].cost for job in listed[jobs:]), False),
+        (outlook(yard.overhauls[0]),),
+        tuple(order(n, job) for n, job in enumerate(listed[jobs:])),
+        (),
+        tuple(r.ShopOutlook(n, "Liner", 0.99, 0.9, finish, 9, 9, 0.8, 0.9, 9, 0) for n in names),
+        tuple(work(n, job) for n, job in enumerate(listed[:jobs])),
+        tuple(r.IdleWeek(n, 40.0 * w, 6.0 * w, 240 - 6.0 * w) for n in names for w in range(32)),
+        *((), "simulate", 7, 50_000),
+        sequence=tuple(job.id for job in listed[:jobs]),
+    )
+
+
 def out_of_reach():
     reason = "Job 007 cannot go out and is too long."
     shortfall = r.Shortfall("Frigate", 0.9497, ("Hull",), ("007",), 240, reason)

@@ -137,6 +137,6 @@ def test_an_unknown_table_is_refused_with_the_known_ones():
 
 def test_a_notebook_shows_the_decision_and_no_markup_of_the_users():
     html = plans.plan(ships=("<i>Frigate</i>",))._repr_html_()
-    assert "Send out 2 jobs" in html
+    assert "Order 1 job now" in html
     assert "<td>Thu 7 Jan 2027 14:59</td>" in html
     assert "&lt;i&gt;Frigate" in html and "<i>" not in html

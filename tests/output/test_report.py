@@ -21,7 +21,7 @@ def test_the_decision_comes_first_and_the_rest_in_order():
     html = report(plans.full())
     parts = [
         *(
-            "Send out 2 jobs",
+            "Order 1 job now",
             "Order now: H-1",
             "chance of being done",
             "Order-by dates and reviews",
@@ -80,9 +80,12 @@ def test_idle_hours_of_many_shops_go_down_the_page():
 
 def test_the_last_path_is_reported_where_there_are_predecessors():
     plan = plans.plan()
-    assert "on the last path" not in report(plan)
+    assert "most often set the finish" not in report(plan)
     *others, last = plan.package.jobs
     linked = plan.package.replace(jobs=(*others, replace(last, after=(Link("007"),))))
     plan = replace(plan, package=linked, work=plan.work[::-1])
-    assert [cell.text for cell in what_if.last_path(plan).column("On last path")] == ["69%", "31%"]
-    assert "on the last path" in report(plan)
+    assert [cell.text for cell in what_if.last_path(plan).column("Sets the finish")] == [
+        "69%",
+        "31%",
+    ]
+    assert "most often set the finish" in report(plan)

@@ -53,3 +53,12 @@ def test_a_replay_says_what_waiting_saves():
     text = shown(show_replay, plans.replay())
     assert "250 (25%) less" in text
     assert "95.0%-99.0%" in text
+
+
+def test_at_80_columns_a_long_name_wraps_and_the_reason_for_an_order_stays():
+    plan = plans.docking()
+    order = replace(plan.orders[0], vendor="Northern Marine Engineering Works", order_by=23.5)
+    lines = shown(show_plan, replace(plan, orders=(order,))).splitlines()
+    line = next(line for line in lines if line.startswith("S-1"))
+    assert line.split()[1] == "Northern" and len(line) <= 80
+    assert " ".join(line.split()).endswith("EUR 9,000 Wed 6 Jan 2027 15:30 Wed 20 Jan 60.0%")

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date, datetime
 
 import pytest
@@ -5,8 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from overhaul import Clock
+from overhaul.io.report import tables
 from overhaul.io.report.summary import summarise
-from overhaul.models import wording
+from overhaul.models import realistic, wording
+from overhaul.models.results import Review
 from tests.output import plans
 
 seeded = settings(derandomize=True, max_examples=200, deadline=None)
@@ -86,7 +89,7 @@ def test_money_and_lists():
 
 def test_the_summary_says_what_when_how_much_and_the_chances():
     assert sentences(plans.plan()) == [
-        "Send out 2 jobs for €13,000.50.",
+        "Order 1 job now, for €9,000. Hold 1 job, up to €4,000.50.",
         "Chance of finishing Frigate by Fri 5 Feb 2027: 53.0% as things stand, "
         "95.3% with this plan (target 95%).",
         "Order now: H-1, for €9,000, by Thu 7 Jan 2027 14:59.",
@@ -101,7 +104,10 @@ def test_the_summary_says_what_when_how_much_and_the_chances():
     [
         (plans.nothing_to_order, ["Nothing needs to go out."]),
         (plans.out_of_reach, ["out of reach", "Job 007", "can buy is 94.9%", "Fri 12 Feb 2027"]),
-        (plans.full, ["TOO LATE to order 007", "3 working days old", "Released", "Hire hands"]),
+        (
+            plans.full,
+            ["TOO LATE to order 007", "3 working days old", "Released", "Book hired hands"],
+        ),
         (lambda: plans.plan(stopped="time limit"), ["time limit", "best plan checked so far"]),
         (lambda: plans.plan(method="paper"), ["far too hopeful"]),
         (lambda: plans.plan(status="missed", probability=0.9), ["Sending out 2", "is missed"]),
@@ -120,7 +126,82 @@ def test_a_rule_of_thumb_that_wins_is_not_hidden():
     )
 
 
-def test_the_papers_figure_comes_with_what_it_ignores():
-    saving, paper = summarise(plans.plan()).remarks
+def test_the_formulas_figure_is_kept_apart_with_what_it_ignores():
+    (saving,) = summarise(plans.plan()).remarks
     assert "€2,000" in saving
-    assert "97.0%, but ignores predecessors and growth" in paper
+    table = tables.formula(plans.plan())
+    assert [cell.text for cell in table.column("Value")] == ["97.0%", "90"]
+    assert "ignores predecessors and growth" in table.note
+
+
+def reviewed(plan, **review):
+    return replace(plan, review=replace(Review((), (), (), 0, ()), **review))
+
+
+def held_only():
+    return plans.plan(orders=plans.plan().orders[:1])
+
+
+@pytest.mark.parametrize(
+    ("plan", "headline"),
+    [
+        (held_only(), "Order nothing today. Hold 1 job, up to €4,000.50."),
+        (
+            reviewed(held_only(), missed=("H-1",)),
+            "The order for H-1 was missed. Order nothing today. Hold 1 job, up to €4,000.50.",
+        ),
+        (
+            plans.docking(),
+            "Chase V-1. Order 1 job now, for EUR 9,000. Book overtime, for EUR 1,500. "
+            "Hold 1 job, up to EUR 4,321.",
+        ),
+        (
+            plans.docking(orders=(), hires=(), at_vendors=()),
+            "Nothing needs to go out, if the work order is followed.",
+        ),
+        (
+            plans.docking(orders=(), hires=(), status="unreachable"),
+            "The target is out of reach. Chase V-1.",
+        ),
+    ],
+)
+def test_the_headline_is_todays_action(plan, headline):
+    assert wording.headline(plan) == headline
+
+
+def test_progress_that_needs_correcting_gives_no_all_clear():
+    summary = summarise(reviewed(plans.nothing_to_order(), corrections=("Move the Status date.",)))
+    assert (summary.headline, summary.met) == ("Correct the progress first.", False)
+    assert summary.alerts[0] == "Move the Status date."
+    assert "met" not in summary.verdict
+
+
+def test_chasing_comes_first_and_the_aim_stands_beside_the_orders():
+    steps = summarise(reviewed(plans.docking(), aim="This review aims at 97%.")).steps
+    assert steps[0] == plans.CHASE
+    assert [step[:11] for step in steps[1:4]] == ["Order now: ", "Hold: S-2, ", "This review"]
+
+
+def test_the_stressed_chance_names_only_what_the_package_lacks():
+    plan = plans.docking()
+    growth = f"Growth SD to {realistic.GROWTH_SD:.0%}"
+    spread = f"Lead time spread to {realistic.LEAD_TIME_SPREAD:.0%}"
+    _, line = wording.chances(plan)
+    assert "79.0%" in line and growth in line and spread in line
+    ferry = replace(plan.package.overhauls[0], growth_sd=0.1)
+    _, line = wording.chances(replace(plan, package=plan.package.replace(overhauls=(ferry,))))
+    assert growth not in line and spread in line
+    assert len(wording.chances(plans.plan())) == 1
+
+
+def test_what_each_measure_gave():
+    assert wording.levers(plans.docking()) == (
+        "A better work order alone lifts the chance from 42.0% to 71.0%, then overtime to 80.0%, "
+        "then sending jobs out to 95.3%."
+    )
+    assert wording.levers(plans.docking(levers=plans.docking().levers[::3])) == ""
+
+
+def test_a_status_date_is_said_to_be_the_morning():
+    assert wording.status_date(plans.MONDAY) == "the morning of Mon 4 Jan 2027"
+    assert wording.status_date(Clock(datetime(2027, 1, 4, 12))) == "Mon 4 Jan 2027 12:00"

@@ -35,8 +35,8 @@ def book():
 
 def test_it_opens_on_the_decision(book):
     assert book.active.title == "Summary"
-    assert book.sheetnames[:4] == ["Summary", "Orders", "Work order", "Shop outlook"]
-    assert "Send out 2 jobs" in book.active["A2"].value
+    assert book.sheetnames[:4] == ["Summary", "Progress", "Orders", "Work order"]
+    assert "Order 1 job now" in book.active["A2"].value
     assert rows(book.active, "Cost")[0]["Cost"].value == 14500.5
     assert rows(book.active, "Overhaul")[1]["Chance with plan"].value == 0.9532
 

@@ -75,7 +75,7 @@ def test_from_a_dropped_workbook_to_a_downloaded_plan(page, served, tmp_path):
     assert workbook.name == "tug-plan.xlsx"
     assert {cell.value for cell in load_workbook(workbook)["Orders"]["A"][1:3]} == {"C", "D"}
     page.goto(download(page, "Download report", tmp_path).as_uri())
-    expect(page.locator(".headline")).to_have_text("Send out 2 jobs for $450.")
+    expect(page.locator(".headline")).to_contain_text("2 jobs, up to $450.")
     expect(page.get_by_text("Not worked out")).to_have_count(0)
 
 

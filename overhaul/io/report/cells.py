@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Any
 
@@ -21,13 +21,17 @@ def printable(text: str) -> str:
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    """`format` is Excel's number format. `bar` is a share to draw, with a tick at `mark`."""
+    """`format` is Excel's number format. `bar` is a share to draw, with a tick at `mark`.
+
+    `shade` darkens its background, from 0 for none to 3.
+    """
 
     text: str
     value: float | date | None = None
     format: str | None = None
     bar: float | None = None
     mark: float | None = None
+    shade: int = 0
 
     def __str__(self) -> str:
         return self.text
@@ -69,7 +73,8 @@ class Table:
 
     def without_blanks(self) -> "Table":
         """Without the columns that have nothing in them."""
-        blank = [name for name in self.columns if not any(c.text for c in self.column(name))]
+        places = enumerate(self.columns)
+        blank = [name for n, name in places if not any(row[n].text for row in self.cells)]
         return self.without(*blank) if blank and self.cells else self
 
     def split(self, most: int) -> list["Table"]:
@@ -82,6 +87,14 @@ class Table:
             Table(self.title, part(self.columns, n), [part(r, n) for r in self.cells], self.note)
             for n in range(1, len(self.columns), most)
         ]
+
+    def by(self, name: str) -> dict[str, "Table"]:
+        """A table for each text in this column, without the column."""
+        groups: dict[str, list[Row]] = {}
+        rest = self.without(name)
+        for key, row in zip(self.column(name), rest.cells, strict=True):
+            groups.setdefault(key.text, []).append(row)
+        return {key: replace(rest, rows=rows) for key, rows in groups.items()}
 
     def first(self, most: int, rest: str) -> "Table":
         """At most so many rows, with a note on where the `rest` are."""
@@ -100,6 +113,7 @@ class Figures:
         self.exact = plan.method == "exact"
         self.targets = {outlook.name: outlook.target for outlook in plan.overhauls}
         self.several = len(plan.overhauls) > 1
+        self._days: dict[date | float, Cell] = {}
 
     def overhaul(self, name: str) -> str:
         """The overhaul's name, where there is another to tell it from."""
@@ -154,6 +168,10 @@ class Figures:
         # A spreadsheet keeps fifteen digits, and a seed may have more.
         return Cell(str(number), number, "0") if abs(number) < 10**15 else Cell(str(number))
 
+    def workers(self, how_many: int) -> Cell:
+        text = wording.workers(how_many)
+        return self.whole(how_many) if text.isdigit() else Cell(text)
+
     def deadline(self, hours: float) -> Cell:
         if not math.isfinite(hours):
             return Cell(wording.UNKNOWN_TIME)
@@ -165,10 +183,19 @@ class Figures:
     def moment(self, moment: Moment) -> Cell:
         return _time(wording.shortest(moment, self.clock))
 
-    def day(self, hours: float, *, opening: bool = False) -> Cell:
-        if not math.isfinite(hours):
-            return Cell(wording.UNKNOWN_TIME)
-        return _time(wording.rough(self.clock, hours, opening=opening))
+    def day(self, hours: float | None, *, opening: bool = False) -> Cell:
+        if hours is None or not math.isfinite(hours):
+            return BLANK if hours is None else Cell(wording.UNKNOWN_TIME)
+        day = wording.rough(self.clock, hours, opening=opening)
+        return self._days.get(day) or self._days.setdefault(day, _time(day))
+
+    def span(self, hours: float, *, elapsed: bool = False) -> str:
+        """A length of time: in days where there are dates, and never longer than it is."""
+        if elapsed:
+            return f"{wording.number(hours / 24)} calendar day{'s' * (hours != 24)}"
+        if not self.clock.dated or hours < self.clock.hours_per_day:
+            return f"{wording.number(hours)} working hours"
+        return wording.count(int(hours / self.clock.hours_per_day + 1e-6), "working day")
 
 
 def _time(moment: date | float) -> Cell:

@@ -85,7 +85,7 @@ def chance_against_date(plan: Plan, outlook: Outlook) -> Plot | None:
         return Line(label, style, points, [(x(outlook.due), y(at_due))])
 
     lines = [line("As things stand", "after", curve.after, outlook.probability)]
-    if plan.orders or plan.hires:
+    if wording.changes_anything(plan):
         lines = [
             line("With this plan", "after", curve.after, outlook.probability),
             line("As things stand", "before", curve.before, outlook.probability_before),
@@ -93,12 +93,12 @@ def chance_against_date(plan: Plan, outlook: Outlook) -> Plot | None:
     return Plot(
         f"{outlook.name}: chance of being done by each {'date' if say.clock.dated else 'hour'}",
         wording.prospects(plan, outlook),
-        _time_ticks(say.clock, x),
+        time_ticks(say.clock, x),
         [(y(share), f"{share:.0%}") for share in (0, 0.25, 0.5, 0.75, 1)],
         lines,
-        uprights=[(x(outlook.due), f"Due {_short(say.clock, outlook.due)}")],
+        uprights=[(x(outlook.due), f"Due {short_day(say.clock, outlook.due)}")],
         levels=[(y(outlook.target), f"Target {say.target(outlook.target)}")],
-        across_title=_time_title(say.clock),
+        across_title=time_title(say.clock),
     )
 
 
@@ -138,8 +138,8 @@ def over_the_reviews(plan: Plan) -> list[Plot]:
 
     def plot(title: str, up: list[Tick], lines: list[Line], *levels: Tick) -> Plot:
         described = f"{title}. The table of reviews so far has the figures."
-        ticks = _time_ticks(clock, x)
-        return Plot(title, described, ticks, up, lines, [], list(levels), _time_title(clock))
+        ticks = time_ticks(clock, x)
+        return Plot(title, described, ticks, up, lines, [], list(levels), time_title(clock))
 
     targets = {outlook.target for outlook in plan.overhauls}
     lowest = min(*targets, *(p for record in history for p in record.probabilities.values()))
@@ -171,10 +171,10 @@ def timeline(plan: Plan) -> Timeline | None:
     x = Scale(min(times), max(times + [review.at for review in plan.reviews]))
     return Timeline(
         [_lane(clock, x, orders) for orders in _bundles(plan.orders, clock)],
-        _time_ticks(clock, x),
+        time_ticks(clock, x),
         [x(review.at) for review in plan.reviews],
-        [(x(due), f"{name} due {_short(clock, due)}") for due, name in dues if due >= x.low],
-        _time_title(clock),
+        [(x(due), f"{name} due {short_day(clock, due)}") for due, name in dues if due >= x.low],
+        time_title(clock),
     )
 
 
@@ -196,19 +196,20 @@ def _lane(clock: Clock, x: Scale, orders: list[Order]) -> Lane:
     if len(jobs) > 24:
         jobs = wording.count(len(orders), "job") if len(orders) > 1 else f"{jobs[:22]}..."
     verb = "order now, by" if urgent else "hold, order by"
-    return Lane(f"{jobs}: {verb} {_short(clock, first.order_by)}", x(first.order_by), urgent)
+    return Lane(f"{jobs}: {verb} {short_day(clock, first.order_by)}", x(first.order_by), urgent)
 
 
-def _short(clock: Clock, hours: float) -> str:
+def short_day(clock: Clock, hours: float) -> str:
+    """A deadline for a label: its day and month."""
     moment = wording.shortest(wording.deadline(clock, hours), clock)
     return f"{moment.day} {moment:%b}" if isinstance(moment, date) else wording.spell(moment)
 
 
-def _time_title(clock: Clock) -> str:
+def time_title(clock: Clock) -> str:
     return "" if clock.dated else "Working hour"
 
 
-def _time_ticks(clock: Clock, x: Scale) -> list[Tick]:
+def time_ticks(clock: Clock, x: Scale) -> list[Tick]:
     """Dates are marked at the end of their working day, as deadlines are."""
     if isinstance(clock.origin, int | float):
         hours = _round_values(Scale(x.low + clock.origin, x.high + clock.origin))

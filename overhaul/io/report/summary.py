@@ -13,7 +13,10 @@ _VERDICTS = {"met": "Target met", "missed": "Target missed", "unreachable": "Tar
 
 @dataclass(frozen=True)
 class Summary:
-    """`alerts` must not be overlooked, `steps` are what to do, and `remarks` can wait."""
+    """`alerts` must not be overlooked, `steps` are what to do, and `remarks` can wait.
+
+    `grounds` say where the chances come from: what progress has shown, and what each measure gave.
+    """
 
     title: str
     met: bool
@@ -21,6 +24,7 @@ class Summary:
     headline: str
     trial: str
     chances: list[str]
+    grounds: list[str]
     alerts: list[str]
     steps: list[str]
     changes: list[str]
@@ -28,19 +32,24 @@ class Summary:
 
 
 def summarise(plan: Plan) -> Summary:
+    """Everything that is said about a plan in sentences."""
+    doubtful = bool(plan.review and plan.review.corrections)
     names = listing([outlook.name for outlook in plan.overhauls], most=4)
     verdict = _VERDICTS[plan.status]
-    if plan.status == "met" and len(plan.overhauls) > 1:
+    if doubtful:
+        verdict = "Not to be relied on"
+    elif plan.status == "met" and len(plan.overhauls) > 1:
         verdict = "All targets met"
     elif plan.status == "unreachable" and plan.stopped:
         verdict = "Target not reached"
     return Summary(
         title=f"{names}: {'review' if plan.review else 'subcontracting plan'}",
-        met=plan.status == "met",
+        met=plan.status == "met" and not doubtful,
         verdict=verdict,
         headline=wording.headline(plan),
         trial=wording.trial(plan),
-        chances=[wording.prospects(plan, outlook) for outlook in plan.overhauls],
+        chances=wording.chances(plan),
+        grounds=list(filter(None, (*plan.learnt, wording.levers(plan)))),
         alerts=list(_alerts(plan)),
         steps=list(_steps(plan)),
         changes=list(plan.review.changes) if plan.review else [],
@@ -58,17 +67,19 @@ def _alerts(plan: Plan) -> Iterator[str]:
         yield f"The search {cause}. This is the best plan checked so far; a better one may exist."
     if plan.method == "paper":
         yield (
-            "These chances come from the paper's approximation alone, which can be far too "
+            "These chances come from a quick formula alone (method 'paper'), which can be far too "
             "hopeful. Use the default method before you promise a date."
         )
 
 
 def _review_alerts(plan: Plan, review: Review) -> Iterator[str]:
     clock = plan.package.clock
+    yield from review.corrections
     if review.missed:
         yield (
-            f"TOO LATE to order {listing(review.missed)} as advised: the workbook does not say "
-            "'ordered' and the order-by time has passed. This plan is the best way left."
+            f"TOO LATE to order {listing(review.missed)} as advised: the order-by time has passed. "
+            "If the order was placed, set its Status to 'ordered'. If it was missed, this plan is "
+            "the best way left."
         )
     if review.stale_hours >= clock.hours_per_day:
         days = review.stale_hours / clock.hours_per_day
@@ -76,7 +87,7 @@ def _review_alerts(plan: Plan, review: Review) -> Iterator[str]:
         if not clock.dated:
             age = f"{wording.number(review.stale_hours)} working hours"
         yield (
-            f"Progress is {age} old, so the forecast starts from {wording.day(clock, 0)}. "
+            f"Progress is {age} old, so the forecast starts from {wording.status_date(clock)}. "
             "Bring the jobs and the Status date up to date."
         )
 
@@ -103,21 +114,34 @@ def _steps(plan: Plan) -> Iterator[str]:
     orders = sorted(plan.orders, key=lambda order: order.order_by)
     now = [order for order in orders if order.action == "order now"]
     held = [order for order in orders if order.action == "hold"]
+    yield from (item.advice for item in plan.at_vendors if item.advice)
     if now:
         by = "by" if len(now) == 1 else "the first by"
         yield f"Order now: {named(now, 8)}, {by} {when(clock, now[0].order_by)}."
     if held:
         on, which = ("on", "it") if len(held) == 1 else ("from", "the first")
         yield (
-            f"{'' if now else 'Nothing to order yet. '}Hold: {named(held, 6)}. "
+            f"Hold: {named(held, 6)}. "
             f"Decide {on} {say.review(min(order.decide_on for order in held))}; "
             f"if still needed, order {which} by {when(clock, held[0].order_by)}."
         )
+    if plan.review and plan.review.aim:
+        yield plan.review.aim
     if plan.hires:
         shops = listing(list(dict.fromkeys(hire.shop for hire in plan.hires)))
         start = wording.rough(clock, min(hire.start for hire in plan.hires), opening=True)
         cost = wording.price(sum(hire.cost or 0 for hire in plan.hires), currency)
-        yield f"Hire hands for {shops}, from {wording.spell(start)}, {cost}."
+        what = wording.bought_in(plan.package, plan.hires)
+        yield f"Book {what} for {shops}, from {wording.spell(start)}, {cost}."
+    if wording.reorders(plan):
+        yield "Give each shop its work order. The chance holds only if jobs start in that order."
+    if plan.reserve:
+        yield (
+            f"Reserve workers for {listing(plan.reserve)}: while such a job waits for its gang, "
+            "start no later job in the shops that it needs."
+        )
+    if plan.enquiries:
+        yield f"Ask for quotes on {listing([enquiry.job for enquiry in plan.enquiries], 6)}."
     if plan.review and plan.review.released:
         yield f"Released, to be done in-house after all: {listing(plan.review.released)}."
     if plan.next_review is not None:
@@ -139,8 +163,3 @@ def _remarks(plan: Plan) -> Iterator[str]:
         if rule.cost is not None and rule.cost < plan.cost - 0.005:
             less = money(plan.cost - rule.cost, currency)
             yield f"The rule of thumb '{rule.label.lower()}' came out {less} cheaper."
-    for outlook in plan.overhauls if plan.method != "paper" else ():
-        whose = f" for {outlook.name}" if len(plan.overhauls) > 1 else ""
-        ignores = outlook.paper_ignores and f", but ignores {listing(outlook.paper_ignores)}"
-        figure = percent(outlook.paper_probability, outlook.target)
-        yield f"For comparison, the paper's approximation gives {figure}{whose}{ignores or ''}."

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from overhaul.io.report.cells import BLANK, Cell, Figures, Row, Table
-from overhaul.io.report.tables import LAST_PATH, chance_columns
+from overhaul.io.report.tables import SETS_FINISH, chance_columns
 from overhaul.models.results import Plan, Scenario, Work
 
 ON_REQUEST = "Not worked out: add --analyse to the command, or call analyse(plan)."
@@ -111,11 +111,11 @@ def last_path(plan: Plan) -> Table:
     often = (item for item in plan.work if linked and item.on_last_path >= 0.005)
     ranked = sorted(often, key=lambda item: -item.on_last_path)[:_RANKED]
     shares = {
-        "On last path": [say.share(item.on_last_path, bar=True) for item in ranked],
+        "Sets the finish": [say.share(item.on_last_path, bar=True) for item in ranked],
         "When late": [say.share(item.when_late) for item in ranked],
     }
-    table = _ranking(plan, "Jobs most often on the last path", ranked, shares)
-    table.note = f"{LAST_PATH} When late: the same, in the cases that miss the due date."
+    table = _ranking(plan, "Jobs that most often set the finish", ranked, shares)
+    table.note = f"{SETS_FINISH} When late: the same, in the cases that miss the due date."
     return table
 
 

@@ -1,24 +1,31 @@
 """The plan workbook: the results, and behind them the inputs, to edit and plan again."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from io import BytesIO
+from typing import Any
 
 from openpyxl import Workbook
 
-from overhaul import __version__
-from overhaul.io.inputs import add_input_sheets
-from overhaul.io.report import tables, what_if
+from overhaul.io.inputs import add_input_sheets, to_tables
+from overhaul.io.plan_file import add_origin, sealed
+from overhaul.io.progress_sheet import add_progress_sheet
+from overhaul.io.ranks import ranked, work_order
+from overhaul.io.report import tables, vendors, what_if, work
 from overhaul.io.report.cells import BLANK, Cell, Figures, Row, Table, printable
 from overhaul.io.report.summary import summarise
-from overhaul.io.workbook import charts
+from overhaul.io.workbook import charts, gantt, papers
 from overhaul.io.workbook.sheets import ALERT, BAD, GOOD, HEADING, NOTE, TITLE, Placed, Sheet
+from overhaul.models import wording
 from overhaul.models.results import Outlook, Plan
 from overhaul.models.wording import count
+from overhaul.version import __version__
 
 _NAMES = (
-    *("Summary", "Orders", "Work order", "Shop outlook", "Chance", "Cost and chance"),
-    *("What if", "Idle time", "Reviews", "Assumptions"),
+    *("Summary", "Orders", "Work order", "Shop outlook", "Two weeks", "Gantt", "Load"),
+    *("At vendors", "Ask for quotes", "Chance", "Cost and chance", "What if", "Idle time"),
+    "Reviews",
 )
 _WHAT_IF = (
     *(what_if.fragility, what_if.alternatives),
@@ -26,45 +33,61 @@ _WHAT_IF = (
 )
 
 
-def plan_workbook(plan: Plan) -> bytes:
+def plan_workbook(plan: Plan, origin: Mapping[str, Any] | None = None) -> bytes:
+    """The content of the file. `origin` is kept in it, for a review to find its way back."""
     book = Workbook()
     book.remove(book.worksheets[0])
     book.properties.title = printable(summarise(plan).title)
     book.properties.creator = f"overhaul {__version__}"
+    _results(book, plan)
+    add_progress_sheet(book, plan)
+    package = ranked(plan.package, work_order(plan), plan.reserve)
+    add_input_sheets(book, package)
+    add_origin(book, to_tables(package), origin or {})
+    book.active = 0
+    content = BytesIO()
+    book.save(content)
+    return sealed(content.getvalue())
+
+
+def _results(book: Workbook, plan: Plan) -> None:
     sheets = {name: Sheet(book, name) for name in _NAMES}
     curves = _chance(sheets["Chance"], plan)
     _summary(sheets["Summary"], plan, curves)
     _orders(sheets["Orders"], plan)
-    sheets["Work order"].listing(tables.work(plan))
+    sheets["Work order"].listing(work.work_order(plan), titles=3)
     _shops(sheets["Shop outlook"], plan)
+    papers.two_weeks(sheets["Two weeks"], plan)
+    gantt.draw(sheets["Gantt"], plan)
+    sheets["Load"].listing(tables.weekly_load(plan), filters=False)
+    sheets["At vendors"].listing(vendors.at_vendors(plan))
+    sheets["Ask for quotes"].listing(vendors.enquiries(plan))
     _cost_and_chance(sheets["Cost and chance"], plan)
     for table in _WHAT_IF:
         sheets["What if"].section(table(plan).without("Rank"))
-    sheets["Idle time"].listing(tables.idle(plan))
+    sheets["Idle time"].listing(tables.idle(plan), filters=False)
     _reviews(sheets["Reviews"], plan)
-    _assumptions(sheets["Assumptions"], plan)
     for name, sheet in sheets.items():
         sheet.close(one_page=name == "Summary")
-    add_input_sheets(book, plan.package)
-    book.active = 0
-    content = BytesIO()
-    book.save(content)
-    return content.getvalue()
+    papers.add_letters(book, plan)
+    _assumptions(Sheet(book, "Assumptions"), plan)
 
 
 def _summary(sheet: Sheet, plan: Plan, curves: dict[str, tuple[Placed, Placed]]) -> None:
     summary = summarise(plan)
     sheet.say(summary.title, TITLE)
-    if summary.met:
-        sheet.say(f"{summary.verdict}. {summary.headline}", GOOD)
-    else:
-        sheet.say(summary.headline, BAD)
+    verdict = f" {summary.verdict}." * summary.met
+    sheet.say(summary.headline + verdict, GOOD if summary.met else BAD)
     for alert in summary.alerts:
         sheet.say(alert, ALERT)
+    sheet.say(f"Progress as of {wording.status_date(plan.package.clock)}.", NOTE)
     sheet.gap()
-    for table in (tables.overhauls(plan).without("P80 finish"), _key_figures(plan)):
-        sheet.table(table, left=True)
-        sheet.gap()
+    sheet.table(tables.overhauls(plan).without("P80 finish"), left=True)
+    for line in (*(wording.stressed(plan, o) for o in plan.overhauls), *summary.grounds):
+        sheet.say(line)
+    sheet.gap()
+    sheet.table(_key_figures(plan), left=True)
+    sheet.gap()
     for heading, lines in (
         ("What to do", summary.steps),
         ("Since the last review", summary.changes),
@@ -101,6 +124,7 @@ def _key_figures(plan: Plan) -> Table:
 
 def _orders(sheet: Sheet, plan: Plan) -> None:
     sheet.listing(tables.orders(plan))
+    sheet.say(plan.review.aim if plan.review else "")
     if plan.hires:
         sheet.gap()
         sheet.section(tables.hires(plan))
@@ -109,7 +133,6 @@ def _orders(sheet: Sheet, plan: Plan) -> None:
 def _shops(sheet: Sheet, plan: Plan) -> None:
     sheet.listing(tables.shops(plan))
     sheet.say(tables.PERCENTILES, NOTE)
-    sheet.say(tables.paper_note(plan), NOTE)
 
 
 def _chance(sheet: Sheet, plan: Plan) -> dict[str, tuple[Placed, Placed]]:
@@ -118,7 +141,6 @@ def _chance(sheet: Sheet, plan: Plan) -> dict[str, tuple[Placed, Placed]]:
     for outlook in (outlook for outlook in plan.overhauls if outlook.curve.times):
         sheet.new_page()
         sheet.say(f"{outlook.name}: chance against date", HEADING)
-        sheet.say(tables.EARLY if plan.orders else "", NOTE)
         anchor = sheet.room_for_chart()
         curve = sheet.section(_curve(say, outlook))
         ends = [(_instant(say, outlook.due), say.share(end)) for end in (0, 1)]
@@ -161,6 +183,7 @@ def _cost_and_chance(sheet: Sheet, plan: Plan) -> None:
     if reached:
         drawn = Placed(placed.worksheet, Table("", table.columns, reached), placed.header)
         sheet.worksheet.add_chart(charts.cost_against_chance(drawn), sheet.room_for_chart())
+    sheet.section(tables.levers(plan))
     sheet.section(what_if.rules_of_thumb(plan))
 
 
@@ -186,4 +209,6 @@ def _assumptions(sheet: Sheet, plan: Plan) -> None:
         for line in lines:
             sheet.say(line)
     sheet.gap()
+    sheet.section(tables.formula(plan), left=True)
     sheet.say("The sheets after this one are the inputs. Edit them and plan this file again.", NOTE)
+    sheet.close()

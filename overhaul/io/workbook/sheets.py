@@ -3,8 +3,9 @@
 import math
 import re
 import textwrap
+from collections.abc import Mapping
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from openpyxl import Workbook
@@ -17,8 +18,10 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from overhaul.io.report.cells import Cell, Table, printable
 
 INK, BLUE, GREY, GREEN, RED = "1B2733", "17508C", "5B6773", "1C6B3C", "A8231B"
-_WIDEST = 48
-_UNWRAPPED = _WIDEST - 3
+SHADES = (None, "E3EDF8", "B7D0EC", "F2B98A")
+_WIDEST = 36
+_UPRIGHT, _SIDEWAYS = 125, 205  # characters across a page, at the smallest print that reads well
+_LONG = 2000  # rows, beyond which an empty cell is not worth writing for its border
 _PAGE = 92  # the least width, in characters, over which sentences and charts are laid out
 _CHART_ROWS = 19
 _LONGEST_TEXT = 32_767
@@ -27,6 +30,8 @@ _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel would read _x0041_
 
 @dataclass(frozen=True)
 class Look:
+    """The lettering of a sentence."""
+
     size: int = 11
     bold: bool = False
     colour: str = INK
@@ -42,6 +47,10 @@ GOOD = Look(14, bold=True, colour=GREEN, fill="E6F3EA")
 BAD = Look(14, bold=True, colour=RED, fill="FBE9E7")
 
 
+def _font(look: Look) -> Font:
+    return Font(name="Calibri", size=look.size, bold=look.bold, color=look.colour)
+
+
 @dataclass(frozen=True)
 class Placed:
     """Where a table was put, for a chart to refer to."""
@@ -49,6 +58,7 @@ class Placed:
     worksheet: Any
     table: Table
     header: int
+    rows: list[int] = field(default_factory=list)
 
     def column(self, name: str) -> Reference:
         at = self.table.columns.index(name) + 1
@@ -63,16 +73,17 @@ class Sheet:
     def __init__(self, book: Workbook, name: str) -> None:
         self.worksheet = book.create_sheet(name)
         self.row = 1
+        self.widths: list[float] = []
         self._charted = False
-        self._widths: list[float] = []
+        self._titles = 1
         self._sentences: list[tuple[int, str, Look]] = []
-        self._styles: dict[tuple[str | None, bool, bool], Any] = {}
+        self._styles: dict[tuple[str | None, bool, bool, int], Any] = {}
 
     def say(self, text: str, look: Look = PLAIN) -> None:
         if not text:
             return
         cell = self._put(1, Cell(text))
-        cell.font = Font(name="Calibri", size=look.size, bold=look.bold, color=look.colour)
+        cell.font = _font(look)
         cell.alignment = Alignment(wrap_text=True, vertical="center")
         if look.fill:
             cell.fill = PatternFill("solid", fgColor=look.fill)
@@ -86,17 +97,20 @@ class Sheet:
         if self.row > 1:
             self.worksheet.row_breaks.append(Break(id=self.row - 1))
 
-    def section(self, table: Table) -> Placed:
+    def section(self, table: Table, *, left: bool = False) -> Placed:
         """A table under its title and note; nothing if it has no rows and no word for that."""
         if table.rows or table.empty:
             self.say(table.title, HEADING)
             self.say(table.note if table.rows else table.empty, NOTE)
-        placed = self.table(table)
+        placed = self.table(table, left=left)
         if table.rows or table.empty:
             self.gap()
         return placed
 
-    def table(self, table: Table, *, left: bool = False) -> Placed:
+    def table(
+        self, table: Table, *, left: bool = False, headings: Mapping[int, str] | None = None
+    ) -> Placed:
+        """Figures stand on the right, unless `left`. `headings` go above the rows so numbered."""
         placed = Placed(self.worksheet, table, self.row)
         if not table.rows:
             return placed
@@ -106,26 +120,47 @@ class Sheet:
         ]
         self._widen(table)
         self._header(table, right)
-        for row in table.cells:
+        short = len(table.cells) < _LONG
+        for number, row in enumerate(table.cells):
+            if headings and number in headings:
+                self._put(1, Cell(headings[number])).font = _font(HEADING)
+                self.worksheet.row_dimensions[self.row].height = 24
+                self.row += 1
+            placed.rows.append(self.row)
             for n, content in enumerate(row):
-                self._style(self._put(n + 1, content), content, right[n])
+                if short or content.text:
+                    self._style(self._put(n + 1, content), content, right[n])
             self._heighten(max((content.text for content in row), key=len))
             self.row += 1
         return placed
 
-    def listing(self, table: Table) -> None:
-        """A long table with the sheet to itself: its header stays in view, filters and repeats."""
-        header = self.table(table).header
+    def listing(
+        self,
+        table: Table,
+        *,
+        filters: bool = True,
+        titles: int = 1,
+        headings: Mapping[int, str] | None = None,
+    ) -> Placed:
+        """A long table with the sheet to itself: its header stays in view and repeats in print.
+
+        So do the first `titles` columns, if it is too wide for one page.
+        """
+        placed = self.table(table, headings=headings)
         if not table.rows:
             self.say(table.empty)
-            return
+            return placed
+        header = placed.header
         last = f"{get_column_letter(len(table.columns))}{self.row - 1}"
-        self.worksheet.row_dimensions[header].height += 12  # for the filter's buttons
-        self.worksheet.freeze_panes = f"A{header + 1}"
-        self.worksheet.auto_filter.ref = f"A{header}:{last}"
+        if filters:
+            self.worksheet.row_dimensions[header].height += 12  # for the filter's buttons
+            self.worksheet.auto_filter.ref = f"A{header}:{last}"
+        self.worksheet.freeze_panes = f"{get_column_letter(titles + 1)}{header + 1}"
         self.worksheet.print_title_rows = f"{header}:{header}"
+        self._titles = titles
         self.gap()
         self.say(table.note, NOTE)
+        return placed
 
     def room_for_chart(self) -> str:
         """Leave rows free, and give the cell that the chart is to hang from."""
@@ -134,7 +169,8 @@ class Sheet:
         return f"A{self.row - _CHART_ROWS}"
 
     def close(self, *, one_page: bool = False) -> None:
-        sheet, widths = self.worksheet, self._widths
+        """Set the widths, wrap the sentences and set up the page."""
+        sheet, widths = self.worksheet, self.widths
         if sum(widths) < _PAGE:
             widths.append(_PAGE - sum(widths))
         for n, width in enumerate(widths, start=1):
@@ -149,15 +185,17 @@ class Sheet:
             sheet.row_dimensions[row].height = min(height, 409)
         sheet.sheet_view.showGridLines = False
         sheet.sheet_properties.tabColor = BLUE
-        self._set_up_page(landscape=sum(widths) > 125 and not self._charted)
+        self._set_up_page(landscape=sum(widths) > _UPRIGHT and not self._charted)
         sheet.page_setup.fitToHeight = int(one_page and self.row < 70)
 
     def _set_up_page(self, *, landscape: bool) -> None:
         sheet = self.worksheet
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
         sheet.page_setup.orientation = "landscape" if landscape else "portrait"
-        sheet.page_setup.fitToWidth = math.ceil(sum(self._widths) / 240)
-        sheet.page_margins.left = sheet.page_margins.right = 0.5
+        sheet.page_setup.fitToWidth = math.ceil(sum(self.widths) / _SIDEWAYS)
+        if sheet.page_setup.fitToWidth > 1:
+            sheet.print_title_cols = f"A:{get_column_letter(self._titles)}"
+        sheet.page_margins.left = sheet.page_margins.right = 0.4
         sheet.page_margins.top = sheet.page_margins.bottom = 0.75
         sheet.oddHeader.left.text = "&B&A"
         sheet.oddFooter.right.text = "Page &P of &N"
@@ -173,7 +211,7 @@ class Sheet:
 
     def _style(self, cell: Any, content: Cell, right: bool) -> None:
         """Looking a style up is most of openpyxl's time, so each is made once and copied."""
-        key = (content.format, right, len(content.text) > _UNWRAPPED)
+        key = (content.format, right, len(content.text) > _WIDEST - 4, content.shade)
         if key in self._styles:
             cell._style = copy(self._styles[key])
             return
@@ -181,12 +219,14 @@ class Sheet:
         cell.number_format = content.format or "@"
         cell.alignment = Alignment(side, "top", wrap_text=key[2], indent=1)
         cell.border = Border(bottom=Side("thin", color="D9DEE3"))
+        if content.shade:
+            cell.fill = PatternFill("solid", fgColor=SHADES[content.shade])
         self._styles[key] = copy(cell._style)
 
     def _heighten(self, text: str) -> None:
         """LibreOffice does not always grow a row to fit text that wraps."""
-        if len(text) > _UNWRAPPED:
-            lines = len(textwrap.wrap(text[:2000], _WIDEST))
+        if len(text) > _WIDEST - 4:
+            lines = len(textwrap.wrap(text[:2000], _WIDEST - 1))
             self.worksheet.row_dimensions[self.row].height = (
                 min(15 * lines, 409) if lines > 1 else None
             )
@@ -200,13 +240,13 @@ class Sheet:
             cell.alignment = Alignment(
                 "right" if right[n] else "left", "top", wrap_text=True, indent=1
             )
-            lines = max(lines, len(textwrap.wrap(name, int(self._widths[n]) - 2)))
+            lines = max(lines, len(textwrap.wrap(name, int(self.widths[n]) - 2)))
         self.worksheet.row_dimensions[self.row].height = 15 * lines + 3
         self.row += 1
 
     def _widen(self, table: Table) -> None:
-        self._widths += [0.0] * (len(table.columns) - len(self._widths))
+        self.widths += [0.0] * (len(table.columns) - len(self.widths))
         for n, name in enumerate(table.columns):
-            heading = max(*map(len, name.split()), len(name) * 0.6, 4) + 5
-            content = max(len(row[n].text) for row in table.cells) + 4
-            self._widths[n] = max(self._widths[n], min(max(heading, content), _WIDEST))
+            heading = max(*map(len, name.split()), len(name) * 0.5, 4) + 3.5
+            content = max(len(row[n].text) for row in table.cells) + 3
+            self.widths[n] = max(self.widths[n], min(max(heading, content), _WIDEST))

@@ -26,7 +26,7 @@ export class JobList {
   open(file) {
     this.several = file.overhauls.length > 1;
     this.#jobs = file.jobs.map((job, index) => {
-      const words = [job.id, job.description, job.shop, job.overhaul, ...job.quotes.map((q) => q.label)];
+      const words = [job.id, job.description, job.shop, job.takes, job.overhaul, ...job.quotes.map((q) => q.label)];
       return { ...job, index, words: words.join(" ").toLowerCase() };
     });
     $("#shop").replaceChildren(new Option("All shops", ""), ...file.shops.map((s) => new Option(s, s)));
@@ -111,7 +111,7 @@ export class JobList {
     const row = make(
       "tr", {},
       make("td", {}, make("strong", {}, job.id), " ", job.description),
-      make("td", {}, where),
+      make("td", {}, where, make("small", {}, job.takes)),
       make("td", { className: "figure" }, job.hoursText),
       make("td", { className: "figure cost" }),
       ...(job.quotes.length ? this.#controls(job) : [make("td", { className: "stays" }, job.stays), make("td")]),

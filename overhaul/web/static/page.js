@@ -104,11 +104,10 @@ function noAnswer(why) {
   scenarios.show(null);
 }
 
-/** The fields are left alone when an answer arrives, since someone may be typing in one. */
 function showChoices(answered) {
   const pins = choices().pinned.length;
   jobs.show(choices());
-  if (!answered) settings.show(choices());
+  settings.show(choices(), !answered);
   $("#plan").textContent = pins ? `Plan the rest (${pins} pinned)` : "Find the cheapest plan";
   enable($("#unpin"), pins > 0);
   enable($("#undo"), position > 0);

@@ -1,10 +1,12 @@
-// The fields for targets, due dates, workers and hired hands.
+// The fields for targets, due dates, workers, overtime, hired hands and the work order.
 
 import { $, make } from "./dom.js";
 
 export class Settings {
   #fields = [];
   #offers = [];
+  #order = null;
+  #planned = null;
 
   constructor(change) {
     this.change = change;
@@ -20,15 +22,25 @@ export class Settings {
       this.#field("dues", n, file.dated ? "Due" : "Due, hour", `Due date of ${name}`, due),
     ]));
     groups.push(group("Workers", file.shops.map(
-      (name, n) => this.#field("workers", n, name, `Workers in ${name}`, { type: "number", min: 1 }),
+      (name, n) => this.#field("workers", n, name, `Workers in ${name}`, { className: "workers", title: "A number, or unlimited" }),
     )));
-    if (file.offers.length) groups.push(group("Hired hands", file.offers.map((o) => this.#offer(o))));
+    if (file.offers.length) groups.push(group(file.offersTitle, file.offers.map((o) => this.#offer(o))));
+    this.#planned = null;
+    this.#order = make("input", { type: "checkbox" });
+    this.#order.addEventListener("change", () => {
+      this.change(this.#order.checked ? this.#planned : { order: [], reserve: [] });
+    });
+    groups.push(group("Work order", [make("label", { className: "offer" }, this.#order, "Keep the planned order")]));
     $("#settings").replaceChildren(...groups);
   }
 
-  show(choices) {
+  /** The fields for figures are left alone unless `figures`, since someone may be typing in one. */
+  show(choices, figures) {
     this.choices = choices;
-    for (const { kind, n, input } of this.#fields) {
+    if (choices.order.length) this.#planned = { order: choices.order, reserve: choices.reserve };
+    this.#order.checked = choices.order.length > 0;
+    this.#order.closest("fieldset").hidden = !this.#planned;
+    for (const { kind, n, input } of figures ? this.#fields : []) {
       // Setting a date to what it already is would interrupt someone who is typing it.
       if (input.value !== choices[kind][n]) input.value = choices[kind][n];
     }
