@@ -12,7 +12,7 @@ import overhaul
 from overhaul import Progress
 from overhaul.io.inputs import write_package
 from tests.output import plans
-from tests.web.yard import yard
+from tests.web.yard import linked, yard
 
 PHONE = {"width": 360, "height": 740}
 DROP = """([name, bytes]) => {
@@ -119,6 +119,18 @@ def test_the_answer_follows_due_date_workers_and_target(tug):
     expect(tug.get_by_role("alert")).to_be_hidden()
 
 
+def test_the_planned_order_can_be_set_aside_and_taken_up_again(page, served):
+    page.goto(served(linked()))
+    says(page, "Target missed: 0% for $0")
+    expect(page.get_by_label("Workers in Paint")).to_have_value("unlimited")
+    press(page, "Find the cheapest plan")
+    says(page, "Target met: 100% for $0")
+    page.get_by_label("Keep the planned order").uncheck()
+    says(page, "Target missed: 0% for $0")
+    page.get_by_label("Keep the planned order").check()
+    says(page, "Target met: 100% for $0")
+
+
 def test_sorting_filtering_and_text_that_stays_text(tug):
     press(tug, "Quote")
     assert listed(tug) == "ABDCE"
@@ -222,10 +234,11 @@ def test_a_search_shows_progress_and_gives_its_best_when_cancelled(tug, monkeypa
     says(tug, "Target met: 100% for $900")
 
 
-def test_the_report_fits_a_phone_and_paper(page, tmp_path):
-    overhaul.write(plans.full(), path := tmp_path / "report.html")
+@pytest.mark.parametrize(("make", "words"), [(plans.full, plans.MARKUP), (plans.docking, "Rudder")])
+def test_the_report_fits_a_phone_and_paper(page, tmp_path, make, words):
+    overhaul.write(make(), path := tmp_path / "report.html")
     page.goto(path.as_uri())
-    expect(page.get_by_role("cell", name=plans.MARKUP)).to_be_visible()
+    expect(page.get_by_role("cell", name=words).first).to_be_visible()
     page.set_viewport_size(PHONE)
     assert fits(page)
     page.emulate_media(media="print")

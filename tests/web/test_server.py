@@ -7,14 +7,14 @@ import pytest
 from openpyxl import load_workbook
 
 import overhaul
-from overhaul import InputError, Quote, web
+from overhaul import Crew, InputError, Quote, web
 from overhaul.io.inputs import write_package
 from overhaul.io.reading import read_bytes
 from overhaul.web.app import create_app
 from overhaul.web.guards import MOST_BYTES
 from overhaul.web.source import Source
 from overhaul.web.tasks import Recent, Tasks
-from tests.web.yard import HANDS, yard
+from tests.web.yard import HANDS, linked, yard
 
 
 def client_for(given):
@@ -94,6 +94,8 @@ def test_the_named_file_is_read_afresh(tmp_path):
         {"pinned": [-1]},
         {"hires": [0]},
         {"workers": []},
+        {"order": [5]},
+        {"reserve": ["A"]},
     ],
 )
 def test_choices_that_do_not_fit_are_refused(changes):
@@ -140,6 +142,47 @@ def test_hired_hands_can_be_tried_and_planned():
     visit = Visit(yard(crews=(HANDS,)))
     assert visit.facts("evaluate", hires=[0])["Result"] == "Target met"
     assert visit.ask("plan")["choices"]["hires"] == [0]
+
+
+def test_a_what_if_keeps_the_plans_work_order():
+    visit = Visit(linked())
+    assert visit.facts("evaluate")["Chance"] == "0%"
+    planned = visit.ask("plan")["choices"]
+    assert planned["out"] == []
+    facts = visit.facts("evaluate", **planned | {"targets": ["90"]})
+    assert (facts["Chance"], facts["Work order"]) == ("100%", "as planned")
+    package = read_bytes(visit.ask("workbook", **planned)["file"], "plan.xlsx")
+    assert overhaul.evaluate(package).probability == 1
+
+
+def test_a_shop_can_be_made_unlimited_and_limited_again():
+    visit = Visit(linked())
+    assert visit.file["choices"]["workers"] == ["2", "unlimited"]
+    facts = visit.facts("evaluate", workers=["Unlimited", "1"])
+    assert (facts["Chance"], facts["Workers"]) == ("100%", "unlimited in Hull and 1 in Paint")
+    assert Visit(yard(crews=(HANDS,))).facts("evaluate", workers=["unlimited"])["Chance"] == "100%"
+
+
+def test_a_shop_too_small_for_a_gang_is_refused_by_name():
+    package = linked()
+    visit = Visit(package.replace(jobs=(replace(package.jobs[0], workers=2), *package.jobs[1:])))
+    assert visit.file["jobs"][0]["takes"] == "2 workers"
+    (error,) = visit.ask("evaluate", workers=["1", "unlimited"])["errors"]
+    assert "'A'" in error["message"] and "Hull" in error["message"]
+
+
+def test_overtime_can_be_tried_and_follows_the_size_of_its_shop():
+    visit = Visit(yard(crews=(Crew("Hull", 0, 80, 1, cost=100, hours_per_day=11),)))
+    assert visit.file["offersTitle"] == "Overtime"
+    assert visit.file["offers"][0]["label"].startswith("Hull: 11 hours a day, from Mon 4 Jan")
+    assert visit.facts("evaluate", hires=[0])["Result"] == "Target met"
+    assert "Extra workers" not in visit.ask("evaluate", hires=[0], workers=["2"])["details"]
+
+
+def test_a_function_is_asked_for_the_package_at_each_load():
+    packages = iter((yard(), linked()))
+    client = client_for(lambda: next(packages))
+    assert [len(client.post("/api/start").json["jobs"]) for _ in range(2)] == [5, 4]
 
 
 def test_the_workbook_holds_the_choices_and_loses_no_quote():

@@ -6,7 +6,8 @@ cheapest way is B to Slowco for 300; without B it is C and D for 450; without C 
 
 from datetime import datetime
 
-from overhaul import Clock, Crew, Job, Overhaul, Package, Quote, Settings, Shop
+from overhaul import Clock, Crew, Job, Link, Overhaul, Package, Quote, Settings, Shop
+from overhaul.models.checks import UNLIMITED
 
 
 def yard(crews=()):
@@ -27,6 +28,17 @@ def yard(crews=()):
         settings=Settings(currency="$"),
         clock=Clock(datetime(2027, 1, 4, 8)),
     )
+
+
+def linked():
+    """Two workers. Started as listed, the long chain of C and D ends at hour 90; first, at 60."""
+    jobs = (
+        Job("A", "Hull", "Tug", 30, 0.0, rank=1, quotes=(Quote(900, 8),)),
+        Job("B", "Hull", "Tug", 30, 0.0, rank=2),
+        Job("C", "Hull", "Tug", 10, 0.0, rank=3),
+        Job("D", "Paint", "Tug", 50, 0.0, rank=4, after=(Link("C"),)),
+    )
+    return yard().replace(shops=(Shop("Hull", 2), Shop("Paint", UNLIMITED)), jobs=jobs)
 
 
 HANDS = Crew("Hull", 0, 40, 2, cost=100)

@@ -133,7 +133,7 @@ class Gantt:
         clock, x = self.plan.package.clock, self.frame.scale
         times = bar.start, bar.finish, max(bar.finish, bar.p80 or 0)
         start, finish, p80 = (x(min(max(time, 0), x.high)) for time in times)
-        label = f"{bar.job} {bar.description}".strip()
+        label = ": ".join(filter(None, (bar.job, bar.description)))
         first = wording.spell(wording.rough(clock, bar.start, opening=True))
         hint = f"{label} ({bar.vendor or bar.shop}): {first} to {wording.day(clock, bar.finish)}"
         hint += f", P80 {wording.day(clock, bar.p80)}" if bar.p80 is not None else ""

@@ -155,7 +155,8 @@ def weekly_load(plan: Plan) -> Table:
     starts, names = sorted({w.start for w in weeks}), dict.fromkeys(w.shop for w in weeks)
     rows: list[Row] = [(n, *(loads.get((n, start), BLANK) for start in starts)) for n in names]
     days = [wording.rough(say.clock, start, opening=True) for start in starts]
-    headings = [f"{d.day} {d:%b %y}" if isinstance(d, date) else wording.spell(d) for d in days]
+    month = "%b %Y" if len(days) > 52 else "%b"
+    headings = [f"{d.day} {d:{month}}" if isinstance(d, date) else wording.spell(d) for d in days]
     note = (
         "The share of each shop's hours that it can expect to work in the week from that day, "
         "emergencies included. Darker from 50%, 75% and 95%."

@@ -82,7 +82,7 @@ def letters(plan: Plan) -> list[Letter]:
         ),
         Table(
             "With you now",
-            (*columns, "Ordered on", "Wanted back by"),
+            (*columns, "Ordered on", "Wanted back by", "Note"),
             [_placed(say, jobs[item.job], item, plan.now) for item in plan.at_vendors],
             "Please tell us at once if a date cannot be kept.",
         ),
@@ -97,7 +97,7 @@ def letters(plan: Plan) -> list[Letter]:
     return [
         Letter(
             *(vendor, f"Work for {vendor}", f"As of {say.day(plan.now, opening=True)}"),
-            [share[vendor] for share in shares if vendor in share],
+            [share[vendor].without_blanks() for share in shares if vendor in share],
         )
         for vendor in sorted({vendor for share in shares for vendor in share} - {""})
     ]
@@ -126,4 +126,5 @@ def _placed(say: Figures, job: Job, item: AtVendor, now: float) -> Row:
         say.money(item.cost) if item.cost else BLANK,
         say.day(job.ordered_on, opening=True),
         say.day(wanted) if now < wanted < math.inf else "at once" if wanted <= now else "",
+        "Sooner than agreed: please confirm" if wanted < promised - say.clock.hours_per_day else "",
     )

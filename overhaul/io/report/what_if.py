@@ -7,7 +7,7 @@ from overhaul.io.report.cells import BLANK, Cell, Figures, Row, Table
 from overhaul.io.report.tables import SETS_FINISH, chance_columns
 from overhaul.models.results import Plan, Scenario, Work
 
-ON_REQUEST = "Not worked out: add --analyse to the command, or call analyse(plan)."
+ON_REQUEST = "Not worked out yet: press Report in Excel, or add --analyse to the command."
 OUT_OF_REACH = "out of reach"
 _RANKED = 10
 

@@ -1,7 +1,7 @@
 """The Gantt sheet: a row for each job, and a narrow column for each day or week.
 
 Conditional formats paint the bars from the dates in each row. So they cost nothing to write, and
-follow their jobs through sorting and filtering.
+follow their jobs through sorting.
 """
 
 import math
@@ -14,7 +14,7 @@ from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
-from overhaul.io.report.cells import Figures, Row, Table
+from overhaul.io.report.cells import Cell, Figures, Row, Table
 from overhaul.io.report.gantt import AT_VENDOR, CHAIN, IN_HOUSE, TO_GO_OUT, Bar, Gantt
 from overhaul.io.workbook.sheets import BLUE, GREEN, HEADING, INK, NOTE, RED, Sheet
 from overhaul.models import wording
@@ -27,6 +27,7 @@ _MOST_JOBS = 3000
 _NARROW = 1.9
 _LABEL = 26  # characters of a description; a row that wrapped would make its bar thicker
 _DUE = Border(right=Side("medium", color=INK))
+_GAP = Border(top=Side("thin", color="FFFFFF"), bottom=Side("thin", color="FFFFFF"))
 _KEY = (
     "Red sets the finish, blue is in-house, dark green is at a vendor, light green is to go out. "
     "Grey runs on to the P80 finish. The black line is the due date."
@@ -52,6 +53,9 @@ def draw(sheet: Sheet, plan: Plan) -> None:
     places = accumulate((len(part) for _, part in parts), initial=0)
     titles = {n: title for n, (title, _) in zip(places, parts, strict=False) if chart.large}
     rows = sheet.listing(table, filters=not titles, headings=titles).rows
+    if listed:
+        sheet.new_page(rows[-len(chart.bars)] - 1)
+    sheet.may_split = False
     sheet.widths += [_NARROW] * (len(edges) - 1)
     _dates(sheet.worksheet, header, first, edges)
     _paint(sheet.worksheet, table, header, rows[-1], edges)
@@ -64,10 +68,16 @@ def _table(say: Figures, bars: Sequence[Bar]) -> Table:
     def cut(text: str) -> str:
         return text if len(text) <= _LABEL else f"{text[: _LABEL - 2].rstrip()}.."
 
+    def day(hours: float | None, opening: bool = False) -> Cell:
+        cell = say.day(hours, opening=opening)
+        if isinstance(cell.value, date):
+            return Cell(f"{cell.value:%d %b %y}", cell.value, "d mmm yy")
+        return cell
+
     rows: list[Row] = [
         (
-            *(bar.job, cut(bar.description), bar.kind, say.day(bar.start, opening=True)),
-            *(say.day(bar.finish), say.day(bar.p80)),
+            *(bar.job, cut(bar.description), bar.kind, day(bar.start, opening=True)),
+            *(day(bar.finish), day(bar.p80)),
         )
         for bar in bars
     ]
@@ -126,5 +136,5 @@ def _paint(worksheet: Any, table: Table, header: int, last: int, edges: list[Any
     rules[f'AND({p80}<>"",{begun},{p80}>={edge})'] = _UNTIL_P80
     for formula, colour in rules.items():
         fill = PatternFill("solid", fgColor=colour, bgColor=colour)
-        rule = FormulaRule(formula=[formula], fill=fill, stopIfTrue=True)
+        rule = FormulaRule(formula=[formula], fill=fill, border=_GAP, stopIfTrue=True)
         worksheet.conditional_formatting.add(f"{left}{top}:{right}{last}", rule)

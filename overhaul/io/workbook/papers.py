@@ -16,7 +16,7 @@ _LONGEST_NAME = 31  # Excel's limit, which counts a character such as an emoji t
 
 def two_weeks(sheet: Sheet, plan: Plan) -> None:
     """A printed page for each shop."""
-    pages = work.two_weeks(plan)
+    pages, sheet.may_split = work.two_weeks(plan), False
     for page in pages:
         sheet.new_page()
         sheet.say(page.title, TITLE)

@@ -74,6 +74,7 @@ class Sheet:
         self.worksheet = book.create_sheet(name)
         self.row = 1
         self.widths: list[float] = []
+        self.may_split = True  # whether it may be printed on several pages side by side
         self._charted = False
         self._titles = 1
         self._sentences: list[tuple[int, str, Look]] = []
@@ -93,9 +94,10 @@ class Sheet:
     def gap(self) -> None:
         self.row += 1
 
-    def new_page(self) -> None:
-        if self.row > 1:
-            self.worksheet.row_breaks.append(Break(id=self.row - 1))
+    def new_page(self, row: int | None = None) -> None:
+        """Begin a printed page at this row, or else at the next to be written."""
+        if (row := row or self.row) > 1:
+            self.worksheet.row_breaks.append(Break(id=row - 1))
 
     def section(self, table: Table, *, left: bool = False) -> Placed:
         """A table under its title and note; nothing if it has no rows and no word for that."""
@@ -114,10 +116,7 @@ class Sheet:
         placed = Placed(self.worksheet, table, self.row)
         if not table.rows:
             return placed
-        right = [
-            not left and any(row[n].format for row in table.cells)
-            for n in range(len(table.columns))
-        ]
+        right = [figures and not left for figures in table.figures()]
         self._widen(table)
         self._header(table, right)
         short = len(table.cells) < _LONG
@@ -192,7 +191,9 @@ class Sheet:
         sheet = self.worksheet
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
         sheet.page_setup.orientation = "landscape" if landscape else "portrait"
-        sheet.page_setup.fitToWidth = math.ceil(sum(self.widths) / _SIDEWAYS)
+        sheet.page_setup.fitToWidth = (
+            math.ceil(sum(self.widths) / _SIDEWAYS) if self.may_split else 1
+        )
         if sheet.page_setup.fitToWidth > 1:
             sheet.print_title_cols = f"A:{get_column_letter(self._titles)}"
         sheet.page_margins.left = sheet.page_margins.right = 0.4
@@ -240,13 +241,15 @@ class Sheet:
             cell.alignment = Alignment(
                 "right" if right[n] else "left", "top", wrap_text=True, indent=1
             )
-            lines = max(lines, len(textwrap.wrap(name, int(self.widths[n]) - 2)))
+            lines = max(
+                lines, len(textwrap.wrap(name, int(self.widths[n]) - 2, break_long_words=False))
+            )
         self.worksheet.row_dimensions[self.row].height = 15 * lines + 3
         self.row += 1
 
     def _widen(self, table: Table) -> None:
         self.widths += [0.0] * (len(table.columns) - len(self.widths))
         for n, name in enumerate(table.columns):
-            heading = max(*map(len, name.split()), len(name) * 0.5, 4) + 3.5
+            heading = max(*map(len, name.split()), len(name) * 0.6, 4) + 3.5
             content = max(len(row[n].text) for row in table.cells) + 3
             self.widths[n] = max(self.widths[n], min(max(heading, content), _WIDEST))
