@@ -34,14 +34,19 @@ def show_plan(plan: Plan, console: Console) -> None:
     for listed in (vendors.at_vendors, vendors.enquiries, work.first_turns):
         _table(console, listed(plan).first(_MOST_ROWS, _REST), spare)
     _table(console, _tightest_shops(plan), ("Workers", "Load before", "Hours out", "P95 finish"))
-    if plan.analysis:
-        for table in (what_if.tradeoff, what_if.fragility, what_if.alternatives):
-            _table(console, table(plan))
+    show_analysis(plan, console)
     if summary.changes:
         changes = [f"- {change}" for change in summary.changes]
         _say(console, ["Since the last review:", *changes], gap=True)
     _say(console, summary.remarks, "dim", gap=True)
     _say(console, summary.steps, "bold", gap=True)
+
+
+def show_analysis(plan: Plan, console: Console) -> None:
+    """Print the tables that defend the plan, if they were worked out."""
+    if plan.analysis:
+        for table in (what_if.tradeoff, what_if.fragility, what_if.alternatives):
+            _table(console, table(plan))
 
 
 def show_schedule(plan: Plan, console: Console) -> None:

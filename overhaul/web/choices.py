@@ -4,6 +4,7 @@ Jobs, quotes, shops and offers go by their place in the package. Figures come as
 """
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -85,8 +86,8 @@ class Choices:
         out = {place[order.job]: order.quote for order in plan.orders}
         # A pinned quote was its job's only one when the planner saw it.
         out |= {n: at for n, at in self.out if at is not None and n in self.pinned and n in out}
-        crews = plan.package.crews  # of equal offers, only so many as were taken
-        hires = (n for n, c in enumerate(crews) if crews[:n].count(c) < plan.hires.count(c))
+        crews = _crews(package, plan.package.shops)  # of equal offers, only so many as were taken
+        hires = (n for n, c in enumerate(crews) if c and crews[:n].count(c) < plan.hires.count(c))
         return replace(self, out=tuple(sorted(out.items())), hires=tuple(hires))
 
     def in_order_of(self, plan: Plan | None) -> Self:
@@ -109,11 +110,7 @@ class Choices:
         shops = tuple(_shop(s, self.workers[n], problems) for n, s in enumerate(package.shops))
         if problems:
             raise InputError(problems)
-        sizes = {
-            new.name: (old.workers, new.workers)
-            for old, new in zip(package.shops, shops, strict=True)
-        }
-        crews = tuple(_crew(crew, *sizes[crew.shop]) for crew in package.crews)
+        crews = tuple(filter(None, _crews(package, shops)))
         out, pinned = dict(self.out), set(self.pinned)
         jobs = tuple(
             _decided(job, ("subcontract" if n in out else "keep") if n in pinned else None)
@@ -135,15 +132,28 @@ class Choices:
         named = ((yard.jobs[n], at) for n, at in self.out if at is not None or n not in self.pinned)
         return {job.id: None if at is None else job.quotes[at] for job, at in named}
 
-    def crews(self, yard: Package) -> list[Crew]:
-        return [yard.crews[n] for n in self.hires]
+    def crews(self, package: Package, yard: Package) -> list[Crew]:
+        """The offers that are ticked, as they stand in the `yard` made of this package."""
+        crews = _crews(package, yard.shops)
+        return list(filter(None, (crews[n] for n in self.hires)))
 
 
-def _crew(crew: Crew, old: int, new: int) -> Crew:
-    """An offer stays one of so many extra hands, and overtime stays that of the whole shop."""
-    if crew.cost is None and crew.workers != old:
-        return crew
-    return replace(crew, workers=min(crew.workers - old + new, UNLIMITED))
+def _crews(package: Package, shops: Sequence[Shop]) -> list[Crew | None]:
+    """Each row of Crews once the shops have these sizes; None where it has lost its point.
+
+    An offer stays one of so many extra hands, and overtime stays that of the whole shop.
+    """
+    sizes = {new.name: (old, new) for old, new in zip(package.shops, shops, strict=True)}
+
+    def resized(crew: Crew) -> Crew | None:
+        old, new = sizes[crew.shop]
+        if crew.cost is None and crew.workers != old.workers:
+            return crew
+        if crew.cost is not None and new.unlimited and not crew.overtime:
+            return None
+        return replace(crew, workers=min(crew.workers - old.workers + new.workers, UNLIMITED))
+
+    return [resized(crew) for crew in package.crews]
 
 
 def can_go_out(job: Job) -> bool:

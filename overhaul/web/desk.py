@@ -84,7 +84,7 @@ class Desk:
         evaluate = partial(
             overhaul.evaluate,
             *(yard, choices.quotes(yard)),
-            hire=choices.crews(yard),
+            hire=choices.crews(self.package, yard),
             progress=task.report,
             cancel=task.cancelled,
         )

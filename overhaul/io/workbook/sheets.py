@@ -18,7 +18,7 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from overhaul.io.report.cells import Cell, Table, printable
 
 INK, BLUE, GREY, GREEN, RED = "1B2733", "17508C", "5B6773", "1C6B3C", "A8231B"
-SHADES = (None, "E3EDF8", "B7D0EC", "F2B98A")
+_SHADES = ("FFFFFF", "E3EDF8", "B7D0EC", "F2B98A")
 _WIDEST = 36
 _UPRIGHT, _SIDEWAYS = 125, 205  # characters across a page, at the smallest print that reads well
 _LONG = 2000  # rows, beyond which an empty cell is not worth writing for its border
@@ -221,7 +221,7 @@ class Sheet:
         cell.alignment = Alignment(side, "top", wrap_text=key[2], indent=1)
         cell.border = Border(bottom=Side("thin", color="D9DEE3"))
         if content.shade:
-            cell.fill = PatternFill("solid", fgColor=SHADES[content.shade])
+            cell.fill = PatternFill("solid", fgColor=_SHADES[content.shade])
         self._styles[key] = copy(cell._style)
 
     def _heighten(self, text: str) -> None:
