@@ -32,8 +32,8 @@ if TYPE_CHECKING:  # for type checkers and editors, which cannot follow `__getat
     from overhaul.models.results import Order, Plan, Progress, Replay, ReviewRecord
     from overhaul.planner.analysis import analyse
     from overhaul.planner.planning import evaluate, plan
-    from overhaul.planner.replaying import replay
-    from overhaul.planner.reviewing import review, schedule
+    from overhaul.planner.rolling.replaying import replay
+    from overhaul.planner.rolling.reviewing import review, schedule
 
 _HOMES = {
     "models.calendars": ("Calendar",),
@@ -55,8 +55,8 @@ _HOMES = {
     "models.results": ("Order", "Plan", "Progress", "Replay", "ReviewRecord"),
     "planner.analysis": ("analyse",),
     "planner.planning": ("evaluate", "plan"),
-    "planner.replaying": ("replay",),
-    "planner.reviewing": ("review", "schedule"),
+    "planner.rolling.replaying": ("replay",),
+    "planner.rolling.reviewing": ("review", "schedule"),
     "io.reading": ("from_tables", "read"),
     "io.inputs": ("to_tables",),
     "io.answers": ("to_json",),

@@ -256,9 +256,9 @@ class ReviewRecord:
     are read from older records, and not used.
 
     The next review starts from `sequence`, `reserve` and `hires` (each a shop and a start). It
-    measures progress against `booked`, the Hours done of each job that had some, `to_go`, the hours
+    measures progress against `booked`, the Hours done of each job under way, `to_go`, the hours
     expected of each open in-house job, `returns`, when each ordered job was likely to be back, and
-    each overhaul's `growth` and `dues`.
+    each overhaul's `growth` and `dues`. A record with `corrections` is not measured against.
     """
 
     as_of: Moment
@@ -283,6 +283,7 @@ class ReviewRecord:
     returns: dict[str, Moment] = field(default_factory=dict)
     growth: dict[str, float] = field(default_factory=dict)
     dues: dict[str, Moment] = field(default_factory=dict)
+    corrections: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -317,7 +318,8 @@ class Plan:
 
     `sequence` is the work order of the open in-house jobs, and `reserve` those of them that
     reserve. `levers` has the chance after each kind of measure in turn, starting from the
-    package as it stands. `learnt` says what progress has shown about the estimates.
+    package as it stands. `learnt` says what progress has shown about the estimates. `ranking` is
+    the work order of all open jobs, so that one that is taken back in-house has its place.
     """
 
     package: Package = field(repr=False)
@@ -349,6 +351,7 @@ class Plan:
     at_vendors: tuple[AtVendor, ...] = ()
     enquiries: tuple[Enquiry, ...] = ()
     learnt: tuple[str, ...] = ()
+    ranking: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def probability(self) -> float:

@@ -2,26 +2,30 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from overhaul.models import realistic
 from overhaul.models.cell import Column
 from overhaul.models.detail import Detail, detail
 from overhaul.models.forecast import Forecast, Forecaster, percentiles
 from overhaul.models.hours import Floats
 from overhaul.models.methods import Paper
+from overhaul.models.model import Model
 from overhaul.models.results import Curve, Finish, Order, Outlook, Plan, ShopOutlook
-from overhaul.models.sampler import BATCH
 from overhaul.models.selection import Selection
 from overhaul.models.variations import chances_if_kept
-from overhaul.planner import remarks
-from overhaul.planner.holding import Holding, holding
-from overhaul.planner.judging import Solution
-from overhaul.planner.market import Market
-from overhaul.planner.timing import time_uncertain
+from overhaul.planner import remarks, vendors
+from overhaul.planner.loads import load
+from overhaul.planner.problem import Market
+from overhaul.planner.rolling.holding import Holding, holding
+from overhaul.planner.rolling.params import ASIDE_EVENTS
+from overhaul.planner.rolling.timing import runs_for, time_uncertain
+from overhaul.planner.verify import Solution
 
-_POINTS = 61
+_POINTS = 61  # on the curve
 _SHARES = (0.5, 0.8, 0.95)
 _ERROR_BEFORE = 0.0016
 _NOTHING = Selection()
@@ -35,36 +39,42 @@ def answer(
     rough: bool = False,
     held: Holding | None = None,
 ) -> Plan:
-    """The plan, with the status `met` or `missed`. Orders wait as long as `aims` allow."""
+    """The plan, with the status `met` or `missed`. Orders wait as long as `aims` allow.
+
+    A `rough` one has no reasons, work lists or stressed chance. Nor has a large one whose search
+    was stopped, since the time is up.
+    """
     model, sampler, package = market.model, forecaster.sampler, market.model.package
     sampler.report("Working out the details")
     selection, after = time_uncertain(market, solution.selection, solution.forecast, aims)
-    before = sooner = after
-    if selection.quotes or selection.hires:
+    before, few = after, runs_for(forecaster, ASIDE_EVENTS, 256, 4096)
+    if selection != _NOTHING:
         if rough or solution.stopped:
-            before = forecaster.sample(_NOTHING, "stated", min(after.runs, BATCH))
+            before = forecaster.sample(_NOTHING, "stated", min(after.runs, few))
         else:
             before = forecaster.estimate(_NOTHING, "stated", _ERROR_BEFORE)
-        runs = [part.sample.runs for part in after.sampled]
-        if not model.linked.isdisjoint(selection.quotes):
-            runs = [min(count, BATCH) for count in runs]
-        sooner = forecaster.sample(selection.at_once(market.now), solution.stream, runs)
-    held = held or holding(market, selection)
+    rough = rough or bool(solution.stopped and few < 2048)
+    held = held or holding(forecaster, market, selection)
     inside = Detail() if rough else detail(model, sampler, selection, held.may_start)
-    paper = Forecaster(model, sampler, "paper").sample(selection, "", 0)
     kept = {} if rough else chances_if_kept(forecaster, selection, after, solution.stream)
     targets = model.targets
     reasons = {name: float(chances[np.argmin(chances - targets)]) for name, chances in kept.items()}
+    back, at_vendors = vendors.returns(forecaster, selection, market.now)
+    paper = Forecaster(model, sampler, "paper").sample(selection, "", 0)
+    stressed = [None] * len(targets) if rough else _stressed(forecaster, selection)
+    ignored = remarks.paper_ignores(model, selection)
+    ranking, reserving = _work_order(model, selection)
+    out = {*selection.quotes, *(away.job for away in at_vendors)}
+    chase = (away.advice for away in at_vendors if away.advice)
     return Plan(
         package=package,
         status="met" if solution.met else "missed",
         cost=market.cost(selection),
         proven_cheapest=solution.proven and solution.met,
         overhauls=tuple(
-            _outlook(o, (before, after, sooner), paper, remarks.paper_ignores(model, selection))
-            for o in range(len(targets))
+            _outlook(o, before, after, paper, ignored, stressed[o]) for o in range(len(targets))
         ),
-        orders=_orders(market, selection, held, reasons),
+        orders=_orders(market, selection, held, reasons, back),
         hires=tuple(package.crews[i] for i in sorted(selection.hires)),
         shops=_shops(forecaster, selection, before, after, inside),
         work=tuple(inside.work),
@@ -77,12 +87,47 @@ def answer(
         stopped=solution.stopped,
         rules_of_thumb=solution.rules_of_thumb,
         assumptions=remarks.assumptions(model),
-        warnings=(*package.warnings, *remarks.warnings(market)),
+        warnings=(*chase, *package.warnings, *remarks.warnings(market)),
+        sequence=tuple(name for name in ranking if name not in out),
+        reserve=tuple(name for name in ranking if name in reserving and name not in out),
+        at_vendors=at_vendors,
+        learnt=tuple(line for belief in model.beliefs for line in belief.said),
+        ranking=ranking,
     )
 
 
+def _work_order(model: Model, selection: Selection) -> tuple[tuple[str, ...], set[str]]:
+    cell = model.joined(track_all=True)
+    return tuple(cell.jobs[i].id for i in cell.queue()[0]), set()
+
+
+def _stressed(forecaster: Forecaster, selection: Selection) -> list[float | None]:
+    """The chances of the same orders at the same times, with the spreads that the package lacks."""
+    model, package = forecaster.model, forecaster.model.package
+    sure = {job.overhaul for job, trip in model.trips(selection, every=True) if trip.lead.fixed}
+    settings, lacking = package.settings, {o.name for o in package.overhauls if not o.growth_sd}
+    if settings.lead_time_spread is None and sure:
+        settings = replace(settings, lead_time_spread=realistic.LEAD_TIME_SPREAD)
+        lacking |= sure
+    if not lacking:
+        return [None] * len(package.overhauls)
+    overhauls = (
+        replace(o, growth_sd=o.growth_sd or realistic.GROWTH_SD) for o in package.overhauls
+    )
+    real = Model(package.replace(overhauls=tuple(overhauls), settings=settings))
+    other = Forecaster(real, forecaster.sampler, "auto")
+    chances = other.sample(
+        selection, "stressed", runs_for(other, ASIDE_EVENTS, 1024, 16384)
+    ).chances
+    return [float(chances[o]) if name in lacking else None for name, o in model.overhauls.items()]
+
+
 def _orders(
-    market: Market, selection: Selection, held: Holding, reasons: dict[str, float]
+    market: Market,
+    selection: Selection,
+    held: Holding,
+    reasons: dict[str, float],
+    back: dict[str, float],
 ) -> tuple[Order, ...]:
     orders = []
     for name, index in selection.quotes.items():
@@ -95,11 +140,12 @@ def _orders(
                 vendor=job.quotes[index].vendor,
                 cost=job.quotes[index].cost,
                 order_by=float(selection.times[name]),
-                action="hold" if name in held.decide_on else "order now",
+                action=held.action(name),
                 decide_on=held.decide_on.get(name, market.now),
                 may_start=name in held.may_start,
                 chance_if_kept=reasons.get(name, math.nan),
                 quote=index,
+                back_on=back[name],
             )
         )
     return tuple(sorted(orders, key=lambda order: (order.order_by, -order.cost, order.job)))
@@ -107,21 +153,15 @@ def _orders(
 
 def _outlook(
     index: int,
-    forecasts: tuple[Forecast, Forecast, Forecast],
+    before: Forecast,
+    after: Forecast,
     paper: Forecast,
     ignored: tuple[str, ...],
+    stressed: float | None,
 ) -> Outlook:
-    """`forecasts` are with nothing ordered, with the plan, and with its orders placed at once."""
-    before, after, sooner = forecasts
-    overhaul, chance = after.model.package.overhauls[index], float(after.chances[index])
-    standing = partial(before.cdf, index)
-
-    def planned(times: Floats) -> Floats:
-        # To finish before the due date one would order that much earlier.
-        early = np.minimum(sooner.cdf(index, times), chance)
-        late = np.maximum(after.cdf(index, times), chance)
-        return np.where(times < overhaul.due, early, np.where(times > overhaul.due, late, chance))
-
+    """`before` is with nothing ordered, and `after` with each order placed at its order-by time."""
+    overhaul, belief = after.model.package.overhauls[index], after.model.beliefs[index]
+    standing, planned = partial(before.cdf, index), partial(after.cdf, index)
     ends = np.array([percentiles(cdf, (*_SHARES, 0.002, 0.995)) for cdf in (standing, planned)])
     finish_before, finish = (Finish(*row[: len(_SHARES)]) for row in ends.tolist())
     ends = np.append(ends[np.isfinite(ends)], max(overhaul.due, 0.0))
@@ -131,7 +171,7 @@ def _outlook(
         name=overhaul.name,
         due=overhaul.due,
         target=overhaul.target,
-        probability=chance,
+        probability=float(after.chances[index]),
         interval=(float(after.bound(-1.96)[index]), float(after.bound(1.96)[index])),
         probability_before=float(before.chances[index]),
         paper_probability=float(paper.chances[index]),
@@ -139,6 +179,9 @@ def _outlook(
         finish=finish,
         finish_before=finish_before,
         curve=Curve(*(tuple(x.tolist()) for x in (times, standing(times), planned(times)))),
+        growth=belief.growth,
+        growth_sd=belief.growth_sd,
+        stressed_probability=stressed,
     )
 
 
@@ -151,17 +194,19 @@ def _shops(
     for job in model.jobs.values():
         if job.status != "ordered":
             tally = out if job.id in selection.quotes else kept
-            tally[job.shop, model.overhauls[job.overhaul]] += model.expected_hours(job)
+            length = model.expected_hours(job) / max(job.workers, 1)
+            for shop, workers in job.takes.items():
+                tally[shop, model.overhauls[job.overhaul]] += workers * length
     to_shed: dict[Column, float] = {}
     for cell in forecaster.cells:
         paper, choice = Paper(cell), cell.choice(_NOTHING)
         to_shed |= {c: paper.hours_to_shed(choice, i) for i, c in enumerate(cell.columns) if c[0]}
-    rows = []
+    rows, used = [], {*kept, *out}
     for o, overhaul in enumerate(model.package.overhauls):
         due, overhauls = np.array([float(overhaul.due)]), model.package.overhauls
         sooner = [i for i, other in enumerate(overhauls) if other.due <= overhaul.due]
         for shop in model.shops:
-            if len(overhauls) > 1 and (shop, o) not in to_shed:
+            if len(overhauls) > 1 and not ((shop, o) in to_shed or (shop, o) in used):
                 continue
             staying, going = (sum(hours[shop, i] for i in sooner) for hours in (kept, out))
             rows.append(
@@ -173,21 +218,10 @@ def _shops(
                     finish=Finish(*percentiles(partial(after.cdf, o, shop=shop), _SHARES).tolist()),
                     hours_kept=kept[shop, o],
                     hours_out=out[shop, o],
-                    load=_load(forecaster, shop, overhaul.due, staying, selection),
-                    load_before=_load(forecaster, shop, overhaul.due, staying + going, _NOTHING),
+                    load=load(model, shop, overhaul.due, staying, selection.hires),
+                    load_before=load(model, shop, overhaul.due, staying + going),
                     idle_hours=inside.idle_by.get((shop, o), math.nan),
                     paper_hours_to_shed=to_shed.get((shop, o), 0.0),
                 )
             )
     return tuple(rows)
-
-
-def _load(forecaster: Forecaster, name: str, due: float, work: float, taken: Selection) -> float:
-    shop, due = forecaster.model.shops[name], max(due, 0.0)
-    capacity = shop.workers * due + sum(
-        (crew.workers - shop.workers) * max(min(crew.end, due) - max(crew.start, 0.0), 0.0)
-        for i, crew in enumerate(forecaster.model.package.crews)
-        if crew.shop == name and (crew.cost is None or i in taken.hires)
-    )
-    asked = work + (shop.emergency_rate * due + shop.emergencies_now) * shop.emergency_hours
-    return asked / capacity if capacity > 0 else math.inf if asked else 0.0

@@ -13,8 +13,8 @@ from overhaul.models.sampler import BATCH
 from overhaul.models.selection import Selection
 from overhaul.planner.margins import MARGIN, SURE, margins, most_runs, passes
 from overhaul.planner.market import Market, risk_of
+from overhaul.planner.rolling.timing import time_linked
 from overhaul.planner.search.goal import Effort, Goal
-from overhaul.planner.timing import time_linked
 
 _NARROW = 0.0014  # the margin for small yards, which are cheap to simulate
 _WIDE = 1.4  # times the usual margin, for large ones

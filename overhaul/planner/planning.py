@@ -15,14 +15,14 @@ from overhaul.models.results import Method, Plan, Progress
 from overhaul.models.sampler import Sampler
 from overhaul.planner.answering import answer
 from overhaul.planner.arguments import Named, check_options, named_selection
-from overhaul.planner.holding import Holding
 from overhaul.planner.judging import Solution
 from overhaul.planner.margins import passes
 from overhaul.planner.market import Market
+from overhaul.planner.rolling.holding import Holding
+from overhaul.planner.rolling.timing import time_linked
 from overhaul.planner.shortfall import shortfalls
 from overhaul.planner.solving import Solver
 from overhaul.planner.stopping import Stop
-from overhaul.planner.timing import time_linked
 
 OnProgress = Callable[[Progress], None] | None
 Cancel = Callable[[], bool] | None

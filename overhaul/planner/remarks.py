@@ -3,53 +3,81 @@
 from overhaul.models.clock import INSTANT
 from overhaul.models.hours import overran
 from overhaul.models.model import Model
+from overhaul.models.package import Job
 from overhaul.models.selection import Selection
 from overhaul.models.wording import count, listing
-from overhaul.planner.market import Market
+from overhaul.planner.problem import Market
 
 
 def assumptions(model: Model) -> tuple[str, ...]:
-    package, settings = model.package, model.package.settings
-    guessed = [
-        job
-        for job in model.jobs.values()
-        if job.sd is None and job.three_points is None and job.status != "ordered"
-    ]
-    said = [
-        f"No spread was given for {count(len(guessed), 'job')}, so the SD was assumed to be "
-        f"{settings.default_spread:g} times the hours."
-        if guessed
-        else "",
-        "The chance holds if every order is placed by its order-by time.",
-        "The chance of an earlier date assumes that orders are placed that much earlier.",
-        "Emergencies come at random, and take a worker from a planned job at once."
-        if any(shop.emergency_rate for shop in package.shops)
-        else "There are no emergencies.",
-        "Estimates err independently of each other. Growth SD allows for errors that go together."
-        if not model.correlated
-        else "",
-    ]
-    return tuple(filter(None, said))
+    """What the chance takes for granted, and how the package was read."""
+    package, settings, jobs = model.package, model.package.settings, model.jobs.values()
+    own = [job for job in jobs if job.status != "ordered"]
+    guessed = sum(job.sd is None and job.three_points is None and job.hours > 0 for job in own)
+    troubled = [shop for shop in package.shops if shop.emergency_rate]
+    bursts = " or in bursts" * any(shop.burstiness > 1 for shop in troubled)
+    unlimited = [shop.name for shop in package.shops if shop.unlimited]
+    spread, vendors = settings.lead_time_spread, any(job.quotes for job in jobs)
+    cases = {
+        f"No spread was given for {count(guessed, 'job')}, so the SD was assumed to be "
+        f"{settings.default_spread:g} times the hours.": guessed,
+        "The chance and the finish dates are for orders placed at their order-by times.": vendors,
+        "Jobs are started in the plan's work order. Another order has another chance.": (
+            settings.sequence == "planned"
+        ),
+        f"Emergencies come at random{bursts}, and take a worker from a planned job at once.": (
+            troubled
+        ),
+        "There are no emergencies.": not troubled,
+        "A job starts once its whole gang and all that it needs are free. It holds them to its "
+        "end, and slows down while an emergency borrows one of them.": any(map(_in_gang, own)),
+        f"No job ever waits for a worker of {listing(unlimited)}.": unlimited,
+        "A job advances only while its calendar, or its shop's, is open. Orders and reviews keep "
+        "to the yard's hours.": package.clock.off_hours,
+        "On time means that each job with a Due of its own meets it too.": any(
+            job.due is not None for job in jobs
+        ),
+        f"A lead time with no SD, and what is left of an order placed, varies by {spread or 0:.0%} "
+        "(Lead time spread).": spread and vendors,
+        "Estimates err independently of each other. Growth SD allows for errors that go "
+        "together.": not model.correlated,
+        "Nothing is learnt from the jobs done: Learn from progress is off.": not settings.learn,
+        "A Status date without a time means that morning, before work starts.": (
+            package.clock.dated and any(job.status != "waiting" for job in package.jobs)
+        ),
+    }
+    return (*(text for text, applies in cases.items() if applies), *package.notes)
 
 
 def paper_ignores(model: Model, selection: Selection) -> tuple[str, ...]:
-    package = model.package
+    """What this package has that the paper's approximation leaves out."""
+    package, jobs = model.package, model.jobs.values()
     features = {
         "overlapping overhauls": len(package.overhauls) > 1,
-        "predecessors": bool(model.linked),
-        "growth": any(overhaul.growth or overhaul.growth_sd for overhaul in package.overhauls),
-        "jobs that may not be needed": any(job.chance < 1 for job in model.jobs.values()),
+        "predecessors": bool(model.awaited),
+        "gangs, needs and waits": any(_in_gang(job) or not job.workers for job in jobs),
+        "jobs' own dates": any(job.not_before is not None or job.due is not None for job in jobs),
+        "calendars": package.clock.off_hours,
+        "bursts of emergencies": any(shop.burstiness > 1 for shop in package.shops),
+        "growth": any(belief.growth or belief.growth_sd for belief in model.beliefs),
+        "jobs that may not be needed": any(job.chance < 1 for job in jobs),
         "changes of crew": bool(selection.hires) or any(c.cost is None for c in package.crews),
     }
     return tuple(name for name, present in features.items() if present)
 
 
+def _in_gang(job: Job) -> bool:
+    return job.workers > 1 or bool(job.needs)
+
+
 def warnings(market: Market) -> list[str]:
+    """What is odd in the package, each with its remedy."""
     model = market.model
     jobs, spread = list(model.jobs.values()), model.package.settings.default_spread
     ordered = [job for job in jobs if job.status == "ordered"]
     unsure = [job for job in ordered if job.expected_back is None and job.ordered_on is None]
     free = [j for j in jobs if j.status == "waiting" and j.quotes and j.decision is None]
+    unbegun = {o.name for o in model.package.overhauls if o.start >= 0}
     cases = {
         "Marked 'subcontract', but no lead time fits or no vendor has room any more, so counted "
         "in-house: {}. Get a faster quote, or clear the Decision.": market.too_late,
@@ -67,11 +95,15 @@ def warnings(market: Market) -> list[str]:
         "Expected back after the due date: {}.": [
             job.id for job in ordered if (job.expected_back or 0) > max(model.due(job), 0) + INSTANT
         ],
+        "Hours are booked on {}, though by the Status date the overhaul has not begun. Bring the "
+        "Status date up to date, or give the real Start.": [
+            job.id for job in model.package.jobs if job.hours_done and job.overhaul in unbegun
+        ],
         "More hours are done than the estimate allows, so the default spread was used for what is "
         "left: {}. Fill in Hours left.": [job.id for job in jobs if overran(job, spread)],
     }
     cases[
-        "Hired hands on offer whose period has begun are not counted: {}. If they were hired, "
+        "Overtime or hands on offer whose period has begun are not counted: {}. If taken, "
         "clear the Cost in Crews."
     ] = [
         c.shop

@@ -9,10 +9,10 @@ from overhaul.models.selection import Selection
 from overhaul.planner import market as old
 from overhaul.planner.params import DRAFT, FULL, Effort
 from overhaul.planner.problem import Market
+from overhaul.planner.rolling.timing import time_linked
 from overhaul.planner.search import goal
 from overhaul.planner.solving import Solver
 from overhaul.planner.stopping import Stop
-from overhaul.planner.timing import time_linked
 from overhaul.planner.verify import Solution, passes
 
 

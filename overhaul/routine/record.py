@@ -38,6 +38,9 @@ class Entry:
         """The package as this review saw it."""
         from overhaul.io.reading import from_tables
 
+        if not self.inputs:
+            message = "This review was recorded without its package, because the disk was full."
+            raise InputError(Problem(message, "Use another review of the record."))
         return from_tables(self.inputs)
 
 
@@ -114,7 +117,7 @@ def _load(path: Path) -> Entry:
     review["advice"] = tuple(
         Advice(**_known(Advice, advice, times=("order_by",))) for advice in review["advice"]
     )
-    for name in ("rehearsed", "sequence", "reserve"):
+    for name in ("rehearsed", "sequence", "reserve", "corrections"):
         review[name] = tuple(review.get(name, ()))
     review["hires"] = tuple((shop, _when(start)) for shop, start in review.get("hires", ()))
     for name in ("returns", "dues"):

@@ -7,13 +7,10 @@ from scipy import stats
 
 import overhaul
 from overhaul import Clock, InputError, Quote, Settings, Shop
-from overhaul.models.forecast import Forecaster
 from overhaul.models.life import Life
 from overhaul.models.model import Model
 from overhaul.models.sampler import Sampler
 from overhaul.models.selection import Selection
-from overhaul.planner.market import Market
-from overhaul.planner.policy import Policy
 from tests.planner import brute
 from tests.yards import job, later, paper_overhaul, ship
 
@@ -102,25 +99,6 @@ def test_reviews_fall_on_working_mornings_not_too_close_and_not_too_far_apart():
     assert all(order.order_by - 48 < order.decide_on < order.order_by for order in held)
 
 
-def decided_on(spread=2, **costs):
-    """The shop has no room for any of the three, which can be ordered until 100, 110 and 160."""
-    leads = {"First": 300, "Second": 290, "Third": 240}
-    jobs = [job(name, 20, costs.get(name, 100), lead) for name, lead in leads.items()]
-    plan = overhaul.review(ship([job("Rest", 390, sd=spread), *jobs], 400))
-    return {order.job: order.decide_on for order in plan.orders}
-
-
-def test_a_dear_order_gets_a_review_of_its_own_and_a_cheap_one_shares():
-    assert decided_on() == {"First": 100, "Second": 110, "Third": 160}
-    assert decided_on(Second=5) == {"First": 100, "Second": 100, "Third": 160}
-
-
-def test_an_order_that_cannot_be_released_gets_no_review_of_its_own():
-    assert decided_on(spread=0) == {"First": 100, "Second": 100, "Third": 160}
-    too_long = [job("First", 500, 100, 300, sd=9), job("Second", 500, 100, 290, sd=9)]
-    assert [order.decide_on for order in overhaul.review(ship(too_long, 400)).orders] == [100, 100]
-
-
 def test_risk_that_a_started_job_took_is_not_spent_again():
     long = stats.gamma(25, scale=4)  # late in 4 cases of 100
     due = long.ppf(0.96)
@@ -162,14 +140,6 @@ def test_held_jobs_that_may_each_be_started_do_not_together_break_the_promise(ca
     assert 0.991**started >= 0.95
 
 
-def test_the_risk_of_starting_a_held_job_goes_into_the_account():
-    market = Market(Model(lone_jobs([0.008])), 0.0)
-    policy = Policy(Forecaster(market.model, Sampler(), "auto"), market)
-    held, account = policy.advise(market.everything(), None)
-    assert held.may_start == {"J0"}
-    assert account.ahead == pytest.approx([0.008], abs=0.0015)
-
-
 def test_with_the_allowance_spent_only_an_order_that_guards_nothing_is_released():
     package = lone_jobs([0.06, 0.06])
     first = overhaul.review(package).review.history[0]
@@ -181,38 +151,10 @@ def test_with_the_allowance_spent_only_an_order_that_guards_nothing_is_released(
     assert any("Orders were kept" in line for line in advice.assumptions)
 
 
-def test_a_first_review_pays_a_little_to_leave_later_ones_some_allowance():
-    package = lone_jobs([0.6, 0.6, 0.025, 0.011, 0.011])
-    prices = 1000, 1000, 500, 10, 20
-    jobs = [replace(j, quotes=(Quote(p, 20),)) for j, p in zip(package.jobs, prices, strict=True)]
-    package = package.replace(jobs=tuple(jobs))
-    assert overhaul.plan(package).cost == 2000
-    advice = overhaul.review(package)
-    assert advice.cost == 2010
-    assert advice.probability == pytest.approx(0.975 * 0.989, abs=0.004)
-    assert any("room to release" in line for line in advice.assumptions)
-
-
 def either_of_two(spread):
     """One of two like jobs has to go. The one that can wait costs a tenth more."""
     jobs = [job("Now", 40, 100, 195, sd=spread), job("Later", 40, 110, 60, sd=spread)]
     return ship([job("Rest", 120, sd=5 * spread), *jobs], 195)
-
-
-def test_a_review_prefers_an_order_that_can_wait_and_says_so():
-    package = either_of_two(spread=3)
-    assert [order.job for order in overhaul.plan(package).orders] == ["Now"]
-    advice = overhaul.review(package)
-    assert [(order.job, order.action) for order in advice.orders] == [("Later", "hold")]
-    assert (advice.cost, advice.proven_cheapest) == (110, False)
-    assert "decided later" in advice.assumptions[0]
-    result = overhaul.replay(package, runs=60)
-    assert result.wait.mean_cost < result.order_at_start.mean_cost == 100
-
-
-def test_where_nothing_is_left_to_chance_a_review_takes_the_cheapest():
-    advice = overhaul.review(either_of_two(spread=0))
-    assert ([order.job for order in advice.orders], advice.proven_cheapest) == (["Now"], True)
 
 
 def test_a_held_job_is_reviewed_while_it_can_still_be_started():

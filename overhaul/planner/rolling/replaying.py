@@ -2,29 +2,27 @@
 
 import math
 from dataclasses import replace
+from itertools import count
 from numbers import Integral
 
 import numpy as np
 
+from overhaul.models.clock import OPENING
 from overhaul.models.errors import InputError, Problem
 from overhaul.models.forecast import Forecaster, wilson
 from overhaul.models.hours import Floats
 from overhaul.models.life import Life
 from overhaul.models.model import Model
 from overhaul.models.package import Package
-from overhaul.models.results import Method, Replay
-from overhaul.models.results import Policy as Fared
+from overhaul.models.results import Method, Policy, Replay
 from overhaul.models.sampler import Sampler
 from overhaul.models.selection import Selection
 from overhaul.planner.arguments import check_options
-from overhaul.planner.judging import Solution
-from overhaul.planner.living import RUNS, decide, follow
-from overhaul.planner.market import Market
+from overhaul.planner.params import DRAFT
 from overhaul.planner.planning import Cancel, OnProgress
-from overhaul.planner.policy import Policy
-from overhaul.planner.rehearsing import rehearse, worth_rehearsing
-from overhaul.planner.solving import Solver
-from overhaul.planner.timing import time_uncertain
+from overhaul.planner.problem import Market
+from overhaul.planner.rolling.deciding import Decision, decide
+from overhaul.planner.stopping import Stop
 
 _MOST_RUNS = 1_000_000
 
@@ -47,55 +45,68 @@ def replay(
     check_options(method, seed, threads)
     if not (isinstance(runs, Integral) and 2 <= runs <= _MOST_RUNS):
         raise InputError(Problem(f"The number of runs is {runs!r}.", f"Give 2 to {_MOST_RUNS:,}."))
-    package = package.with_target(target)
-    market = Market(Model(package), 0.0)
-    targets = market.model.targets
+    model = Model(package.with_target(target))
+    market, cell = Market(model), model.joined(track_all=True)
     with Sampler(seed, threads, progress, cancel) as sampler:
-        forecaster = Forecaster(market.model, sampler, method)
-        solution = Solver(forecaster, market, targets).solve(cancel=cancel)
-        whole, _ = time_uncertain(market, solution.selection, solution.forecast, targets)
-        patient, advised = Market(market.model, 0.0, patient=True), whole
-        policy = Policy(forecaster, patient)
-
-        def solve(aims: Floats) -> Solution:
-            return Solver(forecaster, patient, aims).solve(cancel=cancel)
-
-        if patient.tilted:
-            found, aims = policy.opening(solve(targets), solve)
-            advised, _ = time_uncertain(patient, found.selection, found.forecast, aims)
-        first = decide(patient, policy, advised, None)
-        if worth_rehearsing(forecaster, patient, first):
-            first = replace(first, spent=first.spent - rehearse(forecaster, patient, first))
-        cell = market.model.joined(track_all=True)
-        waiting, eager = [], []
+        forecaster = Forecaster(model, sampler, method)
+        first = decide(forecaster, market, None, package.clock.origin, stop=Stop(cancel=cancel))
+        whole, waiting, eager = first.solution.selection, [], []
         for number in range(runs):
             sampler.check()
-            life = Life(cell, sampler, number, first.now)
-            follow(life, first, sampler, method, number)
+            life = Life(cell, sampler, number, _today(first, model.package))
+            _follow(life, first, sampler.branch(number), method)
             waiting.append((life.outcome(), life.bought))
             eager.append((Life(cell, sampler, number, whole).outcome(), whole))
             sampler.report("Living through the overhaul", (number + 1) / runs)
     notes = [*package.warnings]
     if forecaster.blocks:
         notes.append(
-            f"Reviews after the first used less precision than real ones: {RUNS} runs for each "
-            "estimate, and no check on fresh runs."
+            f"Reviews after the first used less precision than real ones: {DRAFT.runs} runs for "
+            "each estimate, and no check on fresh runs."
         )
-    if not solution.met:
+    if not first.solution.met:
         notes.append(
             "The target is out of reach from the start, so both policies buy the best chance."
         )
     return Replay(_fared(market, waiting), _fared(market, eager), runs, seed, tuple(notes))
 
 
-def _fared(market: Market, lives: list[tuple[Floats, Selection]]) -> Fared:
+def _today(made: Decision, package: Package) -> Selection:
+    """The work order, and the orders and hires that cannot wait for the next review."""
+    chosen, held = made.solution.selection, made.held
+    until = held.reviews[0].at - 2 * OPENING if held.reviews else math.inf
+    quotes = {name: quote for name, quote in chosen.quotes.items() if name not in held.decide_on}
+    hires = frozenset(i for i in chosen.hires if package.crews[i].start < until)
+    return replace(chosen, quotes=quotes, times=dict.fromkeys(quotes, 0.0), hires=hires)
+
+
+def _follow(life: Life, made: Decision, sampler: Sampler, method: str) -> None:
+    """Take `life` from a first decision through all the reviews that can still change anything."""
+    for step in count():
+        if not made.held.reviews:
+            return
+        life.hold(made.held.decide_on, made.held.may_start)
+        life.run_until(life.now + made.held.reviews[0].at)
+        if life.over:
+            return
+        market = Market(Model(seen := life.seen()))
+        if not (market.offers or market.hires):
+            return
+        # Fresh numbers for each review, so that their errors do not lean the same way in all lives.
+        forecaster = Forecaster(market.model, sampler.branch(step), method)
+        made = decide(forecaster, market, made.record, seen.clock.origin, effort=DRAFT)
+        today, offered = _today(made, seen), life.offered()
+        life.buy(replace(today, hires=frozenset(offered[i] for i in today.hires)))
+
+
+def _fared(market: Market, lives: list[tuple[Floats, Selection]]) -> Policy:
     runs = len(lives)
     shares = np.mean([on_time for on_time, _ in lives], axis=0)
     costs = np.array([market.cost(bought) for _, bought in lives])
     share = shares[np.argmin(shares - market.model.targets)]
     mean, half = float(costs.mean()), 1.96 * float(costs.std(ddof=1)) / math.sqrt(runs)
     low, high = (float(wilson(share, np.array(runs), z)) for z in (-1.96, 1.96))
-    return Fared(
+    return Policy(
         on_time=float(share),
         on_time_interval=(low, high),
         mean_cost=mean,

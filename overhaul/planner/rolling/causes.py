@@ -1,0 +1,148 @@
+"""Why the advice has changed: what happened since the last review, in order of effect.
+
+A cause's effect is found by taking it back in a copy of the package. That is simulated on common
+random numbers, and the expected hours past the due dates are compared.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from overhaul.models.errors import InputError
+from overhaul.models.forecast import Forecaster
+from overhaul.models.model import Model
+from overhaul.models.package import Job, Package
+from overhaul.models.results import Plan, ReviewRecord
+from overhaul.models.selection import Selection
+from overhaul.models.wording import day, number, when
+from overhaul.planner.loads import capacity
+from overhaul.planner.rolling import params
+from overhaul.planner.rolling.progress import booked_since, to_go
+from overhaul.planner.rolling.timing import runs_for
+
+
+class _Cause(NamedTuple):
+    hours: float  # roughly by how much it moves the finish, to choose those worth simulating
+    said: str
+    undone: Callable[[], Package]
+
+
+def causes(forecaster: Forecaster, plan: Plan, last: ReviewRecord, both: Selection) -> list[str]:
+    """Sentences, the largest effect first. `both` is what this advice shares with the last."""
+    model, runs = forecaster.model, runs_for(forecaster, params.ASIDE_EVENTS, 256, 2048)
+    found = [*_of_work(model, last, both), *_of_dates(model, plan, last)]
+    found = sorted(found, key=lambda cause: -abs(cause.hours))[: 2 * params.MOST_NAMED]
+
+    def tardiness(other: Model) -> float:
+        forecast = Forecaster(other, forecaster.sampler, "auto").sample(both, "causes", runs)
+        past = max(model.dues.max(), model.package.clock.week) * np.geomspace(1e-3, 1, 48)
+        late = sum(1 - forecast.cdf(o, due + past) for o, due in enumerate(other.dues))
+        return float(late @ np.diff(past, prepend=0.0))
+
+    def effect(cause: _Cause) -> float:
+        try:
+            return abs(tardiness(Model(cause.undone())) - tardiness(model))
+        except InputError:  # the old due date lies before a new start
+            return 0.0
+
+    if len(found) > 1:
+        found.sort(key=effect, reverse=True)
+    return [cause.said for cause in found[: params.MOST_NAMED]]
+
+
+def _of_work(model: Model, last: ReviewRecord, both: Selection) -> Iterator[_Cause]:
+    package, worked, unknown = model.package, defaultdict[str, float](float), set()
+    own = [j for j in model.jobs.values() if j.status != "ordered" and j.id not in both.quotes]
+    for job in package.jobs if last.to_go else ():
+        booked, before = booked_since(job, last), last.to_go.get(job.id, 0.0)
+        more = (booked or 0.0) + to_go(model, job) - before
+        worked[job.shop] += (booked or 0.0) * bool(job.workers)
+        if booked is None and job.id in last.to_go:
+            unknown.add(job.shop)
+            more = max(more, 0.0)
+        if job.status == "ordered" or job.id in both.quotes or abs(more) < max(0.1 * before, 1):
+            continue
+        amount, sign = f"{number(abs(more))} hours", "more" if more > 0 else "less"
+        said = {
+            "waiting": f"The estimate of {job.id} is {amount} {sign} than it was.",
+            "in progress": f"{job.id} is taking {amount} {sign} than expected.",
+            "done": f"{job.id} took {amount} {sign} than expected.",
+            "cancelled": f"{job.id} was cancelled, which saves {amount}.",
+        }[job.status]
+        said = said if job.id in last.to_go else f"{job.id} is new in-house work: {amount}."
+        alone = job.open and to_go(model, job) >= more
+        jobs = [job] if alone else [other for other in own if other.shop == job.shop]
+        yield _Cause(more / max(job.workers, 1), said, partial(_lighter, model, jobs, more))
+    since = package.clock.hours(last.status_date)
+    for shop in (shop for shop in package.shops if not shop.unlimited):
+        jobs, busy = (
+            [j for j in own if j.shop == shop.name],
+            shop.emergency_rate * shop.emergency_hours,
+        )
+        usual = capacity(model, shop.name, since, 0.0) * (1 - busy / shop.workers)
+        lost, ready = usual - worked[shop.name], any(_ready(model, job) for job in jobs)
+        if last.to_go and ready and shop.name not in unknown and abs(lost) > max(0.1 * usual, 1):
+            said = (
+                f"Shop {shop.name} put {number(worked[shop.name])} hours into planned work, where "
+                f"its emergencies usually leave {number(usual)}."
+            )
+            yield _Cause(lost / shop.workers, said, partial(_lighter, model, jobs, lost))
+        if shop.emergencies_now >= busy + 2:
+            said = f"Shop {shop.name} has {shop.emergencies_now} emergencies in hand."
+            calm = partial(_with, package, "shops", shop, emergencies_now=round(busy))
+            yield _Cause(shop.emergencies_now * shop.emergency_hours / shop.workers, said, calm)
+
+
+def _of_dates(model: Model, plan: Plan, last: ReviewRecord) -> Iterator[_Cause]:
+    package, clock = model.package, model.package.clock
+    for away in (away for away in plan.at_vendors if away.job in last.returns):
+        before = max(clock.hours(last.returns[away.job]), 0.0)
+        if abs(slip := away.back_on - before) >= clock.hours_per_day / 2:
+            said = (
+                f"The vendor {'slipped' if slip > 0 else 'is early'} with {away.job}: it is now "
+                f"expected on {day(clock, away.back_on)}, not {day(clock, before)}."
+            )
+            back = partial(_with, package, "jobs", model.jobs[away.job], expected_back=before)
+            yield _Cause(slip, said, back)
+    for overhaul, outlook in zip(package.overhauls, plan.overhauls, strict=True):
+        changed, name = partial(_with, package, "overhauls", overhaul), overhaul.name
+        due = clock.hours(last.dues[name]) if name in last.dues else overhaul.due
+        if abs(due - overhaul.due) >= 1:
+            said = f"{name} is now due on {when(clock, overhaul.due)}, not {when(clock, due)}."
+            yield _Cause(due - overhaul.due, said, partial(changed, due=due))
+        if abs(more := outlook.growth - last.growth.get(name, outlook.growth)) >= 0.02:
+            said = (
+                f"The rest of {name} is now planned at {outlook.growth:+.0%} on its estimates, "
+                f"not {last.growth[name]:+.0%}."
+            )
+            jobs = [j for j in model.jobs.values() if j.overhaul == name and j.status != "ordered"]
+            hours = sum(to_go(model, job) for job in jobs) * more / (1 + outlook.growth)
+            yield _Cause(more * overhaul.due, said, partial(_lighter, model, jobs, hours))
+
+
+def _ready(model: Model, job: Job) -> bool:
+    """Whether it only waits for a worker, so that its shop cannot have stood idle."""
+    return job.status == "waiting" and not (job.after or job.needs or model.start(job))
+
+
+def _with(package: Package, part: str, item: Any, **changes: Any) -> Package:
+    items = (replace(one, **changes) if one is item else one for one in getattr(package, part))
+    return package.replace(**{part: tuple(items)})
+
+
+def _lighter(model: Model, jobs: list[Job], hours: float) -> Package:
+    """The package with so many hours taken off these jobs, each in proportion."""
+    factor = max(1 - hours / max(sum(to_go(model, job) for job in jobs), 1.0), 0.01)
+
+    def scaled(job: Job) -> Job:
+        if job.status == "in progress":
+            return replace(job, hours_left=factor * to_go(model, job))
+        sd = factor * model.hours[job.id].sd
+        return replace(job, hours=factor * job.hours, sd=sd, three_points=None)
+
+    changed = {job.id: scaled(job) for job in jobs}
+    return model.package.replace(jobs=tuple(changed.get(j.id, j) for j in model.package.jobs))

@@ -1,0 +1,152 @@
+"""The one review: from the last record and today's package to a decision and its record.
+
+`review` calls it with full effort and puts the outcome into words; `replay` calls it with less.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from overhaul.models.clock import INSTANT, Moment
+from overhaul.models.forecast import Forecaster
+from overhaul.models.hours import Floats
+from overhaul.models.results import Advice, ReviewRecord
+from overhaul.models.selection import Selection
+from overhaul.models.wording import deadline
+from overhaul.planner.params import FULL, SURE, Effort
+from overhaul.planner.problem import Market
+from overhaul.planner.rolling import params
+from overhaul.planner.rolling.account import Account
+from overhaul.planner.rolling.holding import Holding, holding
+from overhaul.planner.rolling.timing import runs_for, time_uncertain
+from overhaul.planner.solve import solve
+from overhaul.planner.stopping import Stop
+from overhaul.planner.verify import Solution, passes, verify
+
+
+@dataclass(frozen=True)
+class Decision:
+    """What a review advises. `kept` says that it holds on to orders that its aims would release."""
+
+    solution: Solution
+    aims: Floats
+    held: Holding
+    kept: bool
+    record: ReviewRecord
+
+
+def decide(
+    forecaster: Forecaster,
+    market: Market,
+    last: ReviewRecord | None,
+    as_of: Moment,
+    *,
+    effort: Effort = FULL,
+    release: bool = True,
+    solver: Any = None,
+    stop: Stop | None = None,
+) -> Decision:
+    """Plan again from the `last` advice and work order. Without `release`, its orders all stay."""
+    model, targets = market.model, market.model.targets
+    search = partial(solve, forecaster, effort=effort, solver=solver, stop=stop)
+    limited = stop is not None and stop.left() is not None
+    runs = runs_for(forecaster, params.ACCOUNT_EVENTS, 512 if limited else 2048, effort.runs)
+    account = Account(forecaster, market, runs)
+    aims, kept, spent = targets, False, None
+    if last is None:  # what `plan` chooses, unless the time since the status date rules that out
+        solution = search(Market(model) if market.now else market)
+        chosen = solution.selection
+        if market.breaches(chosen) or min(chosen.times.values(), default=math.inf) < market.now:
+            solution = search(market, start=market.standing(chosen))
+    else:
+        standing, spent = _standing(market, last), _spent(market, last)
+        aims = account.aims(standing, spent)
+        solution = search(market, aims, start=standing)
+        chosen = solution.selection
+        if not release:
+            quotes, hires = {**standing.quotes, **chosen.quotes}, standing.hires | chosen.hires
+            chosen = market.standing(replace(chosen, quotes=quotes, hires=hires))
+        elif not solution.stopped:
+            chosen = account.restrain(chosen, standing, spent)
+        if (chosen.quotes, chosen.hires) != (solution.selection.quotes, solution.selection.hires):
+            checked = verify(forecaster, market, chosen, aims, effort, stop)
+            if kept := not release or checked.met or not solution.met:
+                best, stopped = solution.best_chances, solution.stopped
+                solution = replace(checked, best_chances=best, stopped=stopped)
+        if not solution.met and (aims > targets).any():  # only the target was promised
+            solution = replace(solution, met=passes(solution.forecast, targets))
+    doubt = SURE if effort.check else 0.5
+    timed, forecast = time_uncertain(market, solution.selection, solution.forecast, aims, doubt)
+    held = holding(forecaster, market, timed)
+    spent = account.floor(timed) if spent is None else spent
+    ahead = account.rise(timed, held.reviews[0].at, held.may_start) if held.reviews else 0 * spent
+
+    def by_overhaul(values: Floats) -> dict[str, float]:
+        return dict(zip(model.overhauls, values.tolist(), strict=True))
+
+    clock, crews = model.package.clock, model.package.crews
+    placed = _placed(market, last)
+    record = ReviewRecord(
+        as_of=as_of,
+        status_date=clock.origin,
+        status="met" if solution.met else "unreachable",
+        seed=int(forecaster.sampler.seed),
+        probabilities=by_overhaul(forecast.chances),
+        cost=market.cost(timed),
+        committed=math.fsum(placed.values()),
+        advice=_advice(market, timed, held),
+        next_review=clock.moment(held.reviews[0].at) if held.reviews else None,
+        risk_spent=by_overhaul(spent),
+        risk_ahead=by_overhaul(ahead),
+        placed=placed,
+        sequence=timed.order or (),
+        reserve=tuple(sorted(timed.reserve or ())),
+        hires=tuple((crews[i].shop, clock.moment(crews[i].start)) for i in sorted(timed.hires)),
+    )
+    return Decision(solution, aims, held, kept, record)
+
+
+def _standing(market: Market, last: ReviewRecord) -> Selection:
+    """The last review's advice and work order, as far as they can still be followed."""
+    model, package, quotes = market.model, market.model.package, {}
+    for advice in (advice for advice in last.advice if advice.job in market.offers):
+        terms = [(quote.vendor, quote.cost) for quote in model.jobs[advice.job].quotes]
+        wanted = advice.vendor, advice.cost
+        quotes[advice.job] = terms.index(wanted) if wanted in terms else -1
+    hires, starts = set(), [(shop, package.clock.hours(start)) for shop, start in last.hires]
+    for shop, start in starts:  # of two like offers, each that was taken stands for one
+        crews = ((i, package.crews[i]) for i in sorted(market.hires.keys() - hires))
+        hires.update([i for i, c in crews if c.shop == shop and abs(c.start - start) < 0.02][:1])
+    advised = Selection(quotes, {}, frozenset(hires))
+    if last.sequence and package.settings.sequence == "planned":
+        order = tuple(name for name in last.sequence if name in model.jobs)
+        advised = replace(advised, order=order, reserve=frozenset(last.reserve).intersection(order))
+    return market.standing(advised)
+
+
+def _spent(market: Market, last: ReviewRecord) -> Floats:
+    """A review that comes early has used only part of what the last one looked ahead to."""
+    clock, names = market.model.package.clock, market.model.overhauls
+    then = max(clock.hours(last.as_of), clock.hours(last.status_date))
+    planned = 0.0 if last.next_review is None else clock.hours(last.next_review) - then
+    passed = min(max(market.now - then, 0.0) / planned, 1.0) if planned > INSTANT else 1.0
+    return np.array([last.risk_spent.get(n, 0) + passed * last.risk_ahead.get(n, 0) for n in names])
+
+
+def _placed(market: Market, last: ReviewRecord | None) -> dict[str, float]:
+    """An order that has come back is marked done, and its cost must not drop out of the total."""
+    jobs, before = market.model.package.jobs, last.placed if last else {}
+    back = {j.id: before[j.id] for j in jobs if j.status == "done" and j.id in before}
+    return back | {j.id: j.quotes[0].cost for j in jobs if j.status == "ordered" and j.quotes}
+
+
+def _advice(market: Market, selection: Selection, held: Holding) -> tuple[Advice, ...]:
+    model, advice = market.model, []
+    for name, index in selection.quotes.items():
+        quote = model.jobs[name].quotes[index]
+        by = deadline(model.package.clock, selection.times[name])
+        advice.append(Advice(name, quote.vendor, quote.cost, by, held.action(name)))
+    return tuple(sorted(advice, key=lambda one: (selection.times[one.job], -one.cost, one.job)))
