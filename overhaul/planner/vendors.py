@@ -81,5 +81,5 @@ def _advised(forecaster: Forecaster, selection: Selection, late: list[AtVendor])
 
 def _back_by(job: Job, time: float) -> Job:
     """The job, sure to be back then. A lead time with any SD of its own gets no further spread."""
-    quote = replace(job.quotes[0] if job.quotes else Quote(0.0), lead_time=0.0, lead_sd=1e-12)
+    quote = replace(job.quotes[0] if job.quotes else Quote(0.0), lead_time=1e-9, lead_sd=1e-18)
     return replace(job, expected_back=time, quotes=(quote,))

@@ -148,7 +148,7 @@ def test_with_the_allowance_spent_only_an_order_that_guards_nothing_is_released(
     assert overhaul.review(eased).orders == ()
     advice = overhaul.review(eased, history=history)
     assert ([order.job for order in advice.orders], advice.review.released) == (["J0"], ("J1",))
-    assert any("Orders were kept" in line for line in advice.assumptions)
+    assert "keeps orders" in advice.review.aim
 
 
 def either_of_two(spread):

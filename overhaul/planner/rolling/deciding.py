@@ -20,7 +20,7 @@ from overhaul.planner.params import FULL, SURE, Effort
 from overhaul.planner.problem import Market
 from overhaul.planner.rolling import params
 from overhaul.planner.rolling.account import Account
-from overhaul.planner.rolling.holding import Holding, holding
+from overhaul.planner.rolling.holding import Holding, holding, startable
 from overhaul.planner.rolling.timing import runs_for, time_uncertain
 from overhaul.planner.solve import solve
 from overhaul.planner.stopping import Stop
@@ -82,7 +82,7 @@ def decide(
     timed, forecast = time_uncertain(market, solution.selection, solution.forecast, aims, doubt)
     held = holding(forecaster, market, timed)
     spent = account.floor(timed) if spent is None else spent
-    ahead = account.rise(timed, held.reviews[0].at, held.may_start) if held.reviews else 0 * spent
+    held, ahead = _until_next(account, market, timed, held, spent)
 
     def by_overhaul(values: Floats) -> dict[str, float]:
         return dict(zip(model.overhauls, values.tolist(), strict=True))
@@ -107,6 +107,20 @@ def decide(
         hires=tuple((crews[i].shop, clock.moment(crews[i].start)) for i in sorted(timed.hires)),
     )
     return Decision(solution, aims, held, kept, record)
+
+
+def _until_next(
+    account: Account, market: Market, advice: Selection, held: Holding, spent: Floats
+) -> tuple[Holding, Floats]:
+    """As many starts of held jobs as the account can bear, and what it will be charged."""
+    if not held.reviews:
+        return held, 0 * spent
+    wait, most = held.reviews[0].at, params.BOLD_SPENT * (1 - market.model.targets)
+    if (spent <= most).all():
+        bold = startable(market, advice, held, params.BOLD_START)
+        if (spent + (ahead := account.rise(advice, wait, bold)) <= most).all():
+            return replace(held, may_start=bold), ahead
+    return held, account.rise(advice, wait, held.may_start)
 
 
 def _standing(market: Market, last: ReviewRecord) -> Selection:

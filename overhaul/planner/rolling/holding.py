@@ -1,7 +1,7 @@
 """Order now, or hold; and whether a shop that is ahead may start a held job."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +10,7 @@ from overhaul.models.clock import INSTANT
 from overhaul.models.forecast import Forecaster
 from overhaul.models.hours import Duration, emergency, working_lead
 from overhaul.models.model import Model
-from overhaul.models.package import Job, Shop
+from overhaul.models.package import Shop
 from overhaul.models.results import Action, ReviewTime
 from overhaul.models.selection import Selection
 from overhaul.planner.loads import timeline
@@ -37,48 +37,48 @@ class Holding:
 def holding(forecaster: Forecaster, market: Market, selection: Selection) -> Holding:
     """The timetable, with no more starts of held jobs than are safe together."""
     model, clock, times = market.model, market.model.package.clock, selection.times
-    needed = {name: model.due(model.jobs[name]) for name in selection.quotes}
-    for name in needed.keys() & model.awaited:
-        lead = working_lead(clock, model.jobs[name].quotes[selection.quotes[name]])
-        needed[name] = min(needed[name], times[name] + lead)
     # From when keeping a job would take half the allowance, and all of it. Later, it has to go.
     last = [
-        (latest_start(model, model.jobs[name], end, share), name)
-        for name, end in needed.items()
-        for share in (0.5, 1.0) * (name not in market.pinned)
+        (_latest_start(model, selection, name, share), name)
+        for name in selection.quotes.keys() - market.pinned
+        for share in (0.5, 1.0)
     ]
     reviews = review_times(market, times, [(t, n) for t, n in last if market.now < t < times[n]])
     decided = {name: decision_time(reviews, time, clock) for name, time in times.items()}
-    held = {name: time for name, time in decided.items() if time is not None}
-    may_start = {
-        name
-        for name in held.keys() - market.pinned
-        if latest_start(model, model.jobs[name], needed[name], params.HELD_STARTS / len(held))
-        >= reviews[0].at - INSTANT
-    }
+    held = Holding(reviews, {n: time for n, time in decided.items() if time is not None}, set())
+    safe = startable(market, selection, held, params.HELD_STARTS / max(len(held.decide_on), 1))
     # Outside a plain queue, a held job can take the workers or the crane that another soon needs.
-    tangled = {j.id for cell in forecaster.cells if not cell.plain for j in cell.jobs} & may_start
-    if tangled:
+    if tied := {j.id for cell in forecaster.cells if not cell.plain for j in cell.jobs} & safe:
         account = Account(forecaster, market, runs_for(forecaster, params.ASIDE_EVENTS, 256, 2048))
-        harm = account.late(selection, at=reviews[0].at, may_start=tangled) - account.late(
-            selection
-        )
-        if (harm > params.HELD_STARTS * (1 - model.targets)).any():
-            may_start -= tangled
-    return Holding(reviews, held, may_start)
+        harm = account.late(selection, at=reviews[0].at, may_start=tied) - account.late(selection)
+        safe -= tied if (harm > params.HELD_STARTS * (1 - model.targets)).any() else set()
+    return replace(held, may_start=safe)
 
 
-def latest_start(model: Model, job: Job, end: float, share: float) -> float:
-    """The last start from which missing `end` takes at most this share of the allowance.
+def startable(market: Market, selection: Selection, held: Holding, share: float) -> set[str]:
+    """The held jobs that risk at most this share of the allowance, started by the next review."""
+    return {
+        name
+        for name in held.decide_on.keys() - market.pinned
+        if held.reviews[0].at <= _latest_start(market.model, selection, name, share) + INSTANT
+    }
+
+
+def _latest_start(model: Model, selection: Selection, name: str, share: float) -> float:
+    """The last start in-house from which ending too late takes at most this share of the allowance.
 
     The job's time is taken as gamma, with the mean and variance of its work when emergencies take
     their share of the most troubled shop that it needs.
     """
-    package, index, gang = model.package, model.overhauls[job.overhaul], max(job.workers, 1)
+    package, job = model.package, model.jobs[name]
+    end, index, gang = model.due(job), model.overhauls[job.overhaul], max(job.workers, 1)
+    if name in model.awaited:  # it is needed when the vendor would have been back with it
+        lead = working_lead(package.clock, job.quotes[selection.quotes[name]])
+        end = min(end, selection.times[name] + lead)
     (mean, variance), belief = model.hours[job.id].moments, model.beliefs[index]
     work = mean / gang, variance / gang**2, 1 + belief.growth, belief.growth_sd
     chance = share * (1 - package.overhauls[index].target)
-    shops = [model.shops[name] for name in job.takes] or [Shop(job.shop, 1)]
+    shops = [model.shops[shop] for shop in job.takes] or [Shop(job.shop, 1)]
     hours = max(_exceeded(shop, *work, chance) for shop in shops)
     start = end - hours
     if package.clock.off_hours:

@@ -25,6 +25,10 @@ MOST_REVIEWS = 1000
 HELD_STARTS = 0.02
 """Of the allowance: what all starts of held jobs may risk. The stated chance leaves them out."""
 
+BOLD_START, BOLD_SPENT = 0.25, 0.8
+"""Of the allowance: what each start of a held job may risk while the account stays under so much.
+This saves a quarter of the cost on the paper's sixth overhaul, whose shop would else stand idle."""
+
 TRIFLE = 0.04
 """Of the allowance: a smaller balance in the account is noise, and raises no aim."""
 
