@@ -22,8 +22,11 @@ PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 def extras_for(words):
     if words[:1] == ["test"]:
         return {"test"}
+    if words[:2] == ["excel", "install"]:  # the buttons cannot set anything up later
+        return {"serve", "notify"}
     wanted = {"serve"} if words[:1] == ["serve"] else set()
-    return wanted | {"notify" for word in words if word.startswith("--notify")}
+    telling = os.environ.get("OVERHAUL_NOTIFY") or any(w.startswith("--notify") for w in words)
+    return wanted | {"notify"} if telling else wanted
 
 
 def prepare(extras):

@@ -1,3 +1,5 @@
+"""Lets `python -m overhaul` stand for the command."""
+
 from overhaul.cli import main
 
 if __name__ == "__main__":

@@ -12,9 +12,12 @@ from typer import Option
 from overhaul.commands.source import Source
 from overhaul.models.errors import InputError, Problem
 from overhaul.models.package import Crew, Package
+from overhaul.routine.addresses import addresses
 
 
 class Method(StrEnum):
+    """How a chance is worked out."""
+
     auto = "auto"
     exact = "exact"
     simulate = "simulate"
@@ -36,6 +39,8 @@ TimeLimit = Annotated[
 
 @dataclass(frozen=True)
 class Engine:
+    """The options that go to the planner itself."""
+
     target: Annotated[
         str | None,
         Option(metavar="CHANCE", help="The chance to reach, as 0.95 or 95%, for every overhaul."),
@@ -64,9 +69,19 @@ class Keeping:
         list[str] | None,
         Option(metavar="URL", help="An Apprise address to tell when action is needed. Repeatable."),
     ] = None
+    notify_file: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Such addresses, one a line. Or set OVERHAUL_NOTIFY."),
+    ] = None
+
+    @property
+    def addresses(self) -> list[str]:
+        """Whom to tell."""
+        return addresses(self.notify or (), self.notify_file)
 
 
 def chance(text: str | None) -> float | None:
+    """`0.95`, `95` and `95%` are one chance."""
     if text is None:
         return None
     value = _number(text.strip().removesuffix("%"))
@@ -115,7 +130,7 @@ def vendors_chosen(lists: list[str] | None, package: Package) -> dict[str, str |
 
 
 def offers_taken(shops: list[str] | None, package: Package) -> list[Crew]:
-    """`Hull` takes every offer of hired hands for that shop, and `Hull=2` only its second."""
+    """`Hull` takes every offer of hands or overtime there, and `Hull=2` only its second."""
     taken = []
     for word in (part.strip() for text in shops or () for part in text.split(",")):
         shop, _, number = word.partition("=")
@@ -123,7 +138,7 @@ def offers_taken(shops: list[str] | None, package: Package) -> list[Crew]:
         wanted = [crew for n, crew in enumerate(offers, 1) if number in ("", str(n))]
         if not wanted:
             remedy = "Name a shop that has a row with a cost in the Crews sheet."
-            raise InputError(Problem(f"--hire {word} matches no offer of hired hands.", remedy))
+            raise InputError(Problem(f"--hire {word} matches no offer.", remedy))
         taken += wanted
     return list(dict.fromkeys(taken))
 

@@ -1,16 +1,16 @@
 """Where a plan goes: which files, checked before the long work, and what is printed."""
 
 import os
-import zipfile
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from overhaul.commands import session
-from overhaul.io.files import check_output
+from overhaul.io.files import check_output, draft_in, owner_file
+from overhaul.io.plan_file import content_of, is_plan_workbook
 from overhaul.models.errors import InputError, Problem
 from overhaul.models.results import Plan
 
@@ -19,6 +19,8 @@ PANEL = "Output"
 
 @dataclass(frozen=True)
 class Outputs:
+    """The options that say which files to write."""
+
     output: Annotated[
         Path | None,
         Option(
@@ -51,20 +53,21 @@ class Outputs:
     def analysed(self) -> bool:
         return self.analyse or self.html is not None
 
-    def beside(self, file: Path | None, *, unattended: bool = False) -> "Outputs":
-        """With the default workbook next to `file`, unless there is no place for it."""
-        if self.output or self.no_workbook or file is None:
+    def beside(self, default: Path | None, *, unattended: bool = False) -> "Outputs":
+        """With the `default` workbook, unless there is no place for it."""
+        if self.output or self.no_workbook or default is None:
             return self
-        default = _named_after(file, "plan") if unattended else default_output(file, "plan")
-        if default and default.exists() and not _is_plan_workbook(default):
+        if not unattended and not _has_room(default):
+            return self
+        if default.exists() and not _is_plan_workbook(default):
             if unattended:
                 return self
             message = "The plan would replace this file, which is not a plan workbook."
             raise InputError(Problem(message, "Name another file with -o.", file=str(default)))
         return replace(self, output=default)
 
-    def checked(self, inputs: Sequence[Path]) -> "Outputs":
-        """Refuse now what could not be written after the work."""
+    def checked(self, inputs: Sequence[Path], *, may_be_open: bool = False) -> "Outputs":
+        """Refuse now what could not be written after the work, unless it only `may_be_open`."""
         from overhaul.io.writing import check_suffix
 
         if self.output:
@@ -74,57 +77,77 @@ class Outputs:
             message = "-o and --html name the same file."
             raise InputError(Problem(message, "Give each its own.", file=str(paths[0])))
         for path in paths:
-            check_writable(path, inputs)
+            mine = any(path.resolve() == other.resolve() for other in inputs)
+            if mine or not (may_be_open and owner_file(path)):
+                check_writable(path, inputs)
         return self
-
-    def deliver(self, plan: Plan, as_json: bool) -> None:
-        """Write the files and print the plan. A person gets the answer even if a file fails."""
-        from overhaul.io.writing import write, write_as
-
-        if not as_json:
-            show(plan, as_json)
-        if self.output:
-            write(plan, self.output)
-        if self.html:
-            write_as(plan, self.html, ".html")
-        if as_json:
-            show(plan, as_json)
-        announce(filter(None, (self.output, self.html)), as_json)
 
 
 def default_output(file: Path, kind: str) -> Path | None:
-    """FILE-`kind`.xlsx beside the input. In a read-only folder the answer comes without it."""
-    if not file.is_file():
+    """FILE-`kind`.xlsx beside the input, which may be a folder."""
+    if not file.exists():
         return None
-    if not _writable(file.parent):
-        session.warn([f"The folder of {file} is read-only. Use -o to get a workbook."])
-        return None
-    return _named_after(file, kind)
+    named = file.resolve() if file.is_dir() else file
+    default = named.parent / f"{named.stem}-{kind}.xlsx"
+    return default if _has_room(default) else None
 
 
-def _named_after(file: Path, kind: str) -> Path:
-    return file.parent / f"{file.stem}-{kind}.xlsx"
+def _has_room(default: Path) -> bool:
+    """In a read-only folder the answer comes without its workbook."""
+    if not default.parent.is_dir():
+        return False
+    if not (writable := _writable(default.parent)):
+        session.warn([f"The folder of {default} is read-only. Use -o to get a workbook."])
+    return writable
 
 
 def check_writable(path: Path, inputs: Sequence[Path]) -> None:
+    """Refuse a file that could not be written."""
     check_output(path, inputs)
     if not _writable(path.parent):
         raise InputError(Problem("Its folder is read-only.", "Name another.", file=str(path)))
 
 
-def show(plan: Plan, as_json: bool, *, indent: int | None = 2) -> None:
-    session.warn(plan.warnings)
-    if as_json:
-        from overhaul.io.answers import to_json
+@dataclass
+class Teller:
+    """Prints a plan as it grows: for people at once, and its analysis later; as JSON only whole."""
 
-        session.print_json(to_json(plan), indent=indent)
-    else:
-        from overhaul.io.terminal import show_plan
+    as_json: bool
+    indent: int | None = 2
+    _told: set[str] = field(default_factory=set)
+    _shown: bool = False
 
-        show_plan(plan, session.console())
+    def tell(
+        self,
+        plan: Plan,
+        written: Iterable[Path] = (),
+        remarks: Sequence[str] = (),
+        *,
+        final: bool = True,
+    ) -> None:
+        """Print what has not been printed yet."""
+        plan = replace(plan, warnings=(*plan.warnings, *remarks))
+        session.warn(self._new(warning for warning in plan.warnings if warning not in remarks))
+        if not self.as_json:
+            from overhaul.io.terminal import show_analysis, show_plan
+
+            (show_analysis if self._shown else show_plan)(plan, session.console())
+            self._shown = True
+        elif final:
+            from overhaul.io.answers import to_json
+
+            session.print_json(to_json(plan), indent=self.indent)
+        for line in self._new([*remarks, *(f"Wrote {path}" for path in written)]):
+            session.say(line, stderr=self.as_json)
+
+    def _new(self, lines: Iterable[str]) -> list[str]:
+        new = [line for line in lines if line not in self._told]
+        self._told.update(new)
+        return new
 
 
 def announce(written: Iterable[Path], as_json: bool) -> None:
+    """Name the files that were written."""
     for path in written:
         session.say(f"Wrote {path}", stderr=as_json)
 
@@ -133,7 +156,7 @@ def _writable(folder: Path) -> bool:
     if not os.access(folder, os.W_OK):
         return False
     try:  # Windows only tells by trying
-        (probe := folder / f".overhaul-{os.getpid()}.tmp").touch()
+        (probe := draft_in(folder)).touch()
         probe.unlink()
     except PermissionError:
         return False
@@ -144,9 +167,6 @@ def _writable(folder: Path) -> bool:
 
 def _is_plan_workbook(path: Path) -> bool:
     try:
-        with zipfile.ZipFile(path) as book, book.open("xl/workbook.xml") as sheets:
-            return b'name="Assumptions"' in sheets.read(2**20)
-    except (zipfile.BadZipFile, KeyError):
-        return False
+        return is_plan_workbook(content_of(path))
     except OSError:
         return True  # held open, which the next check says better

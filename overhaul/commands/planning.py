@@ -1,5 +1,6 @@
 """The commands that weigh choices: plan, evaluate, serve and replay."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,10 +10,12 @@ from typer import Argument, Exit, Option
 import overhaul
 from overhaul.commands import options, session
 from overhaul.commands.options import Engine, Json, TimeLimit
-from overhaul.commands.outputs import Outputs
+from overhaul.commands.outputs import Outputs, Teller
 from overhaul.commands.source import Overrides, Source
-from overhaul.models.errors import Cancelled
+from overhaul.models.errors import Cancelled, InputError, Problem
+from overhaul.models.package import Package
 from overhaul.models.results import Plan
+from overhaul.routine.dossier import Dossier
 
 
 def plan(
@@ -28,11 +31,13 @@ def plan(
 ) -> None:
     """Find the cheapest jobs to send out so that the overhaul ends in time."""
     arguments: dict[str, Any] = engine.arguments | {"budget": budget, "time_limit": time_limit}
-    outputs = outputs.beside(source.path).checked(source.inputs)
-    package = source.read()
-    with session.working() as hooks:
-        answer = _analysed(overhaul.plan(package, **arguments, **hooks), outputs, engine, hooks)
-    outputs.deliver(answer, as_json)
+    default = source.path and Dossier.of_package(source.path, {}).workbook
+    outputs = outputs.beside(default).checked(source.inputs)
+
+    def decide(package: Package, **hooks: Any) -> Plan:
+        return overhaul.plan(package, **arguments, **hooks)
+
+    answer = _answer(decide, source, engine, outputs, as_json)
     raise Exit(0 if answer.status == "met" else session.OUT_OF_REACH)
 
 
@@ -46,7 +51,8 @@ def evaluate(
         list[str] | None, Option(metavar="C,D", help="Jobs to keep, whatever their Decision.")
     ] = None,
     hire: Annotated[
-        list[str] | None, Option(metavar="SHOP", help="Take this shop's offers of hired hands.")
+        list[str] | None,
+        Option(metavar="SHOP", help="Take this shop's offers of hands or overtime."),
     ] = None,
     engine: Engine,
     as_json: Json = False,
@@ -55,13 +61,13 @@ def evaluate(
     """Give the chance with the jobs that you name sent out. No search."""
     arguments = engine.arguments
     outputs = outputs.checked(source.inputs)
-    package = source.read()
-    sent, kept = options.vendors_chosen(subcontract, package), options.job_ids(keep, package)
-    hands = options.offers_taken(hire, package)
-    with session.working() as hooks:
-        answer = overhaul.evaluate(package, sent, kept, hire=hands, **arguments, **hooks)
-        answer = _analysed(answer, outputs, engine, hooks)
-    outputs.deliver(answer, as_json)
+
+    def decide(package: Package, **hooks: Any) -> Plan:
+        sent, kept = options.vendors_chosen(subcontract, package), options.job_ids(keep, package)
+        hands = options.offers_taken(hire, package)
+        return overhaul.evaluate(package, sent, kept, hire=hands, **arguments, **hooks)
+
+    _answer(decide, source, engine, outputs, as_json)
 
 
 def serve(
@@ -78,7 +84,15 @@ def serve(
         session.say(f"The page is at {address}")
         session.say("Ctrl-C stops it.", stderr=True)
 
-    web.serve(file, port=port, open_browser=not no_browser, ready=ready, **overrides.reading)
+    def afresh() -> Package:
+        from overhaul.routine.standing import Standing
+
+        return Standing.read(Dossier.of_package(file or "", overrides.reading)).package
+
+    if file and not file.is_file():
+        raise InputError(Problem("There is no such file.", "Check the name.", str(file)))
+    source = afresh if file else None
+    web.serve(source, port=port, open_browser=not no_browser, ready=ready, **overrides.reading)
 
 
 def replay(
@@ -93,7 +107,7 @@ def replay(
 
     arguments = engine.arguments
     package = source.read()
-    with session.working() as hooks:
+    with session.working("Living through the overhaul") as hooks:
         answer = overhaul.replay(package, runs=runs, **arguments, **hooks)
     session.warn(answer.warnings)
     if as_json:
@@ -103,9 +117,26 @@ def replay(
         show_replay(answer, session.console(), package.settings.currency, target)
 
 
-def _analysed(answer: Plan, outputs: Outputs, engine: Engine, hooks: dict[str, Any]) -> Plan:
-    """Ctrl-C during the analysis loses the analysis, not the plan."""
+def _answer(
+    decide: Callable[..., Plan], source: Source, engine: Engine, outputs: Outputs, as_json: bool
+) -> Plan:
+    """Decide, write and tell. The plan is out before its analysis, so Ctrl-C loses only that."""
+    from overhaul.routine.publishing import Publisher
+
+    package, standing = source.open(outputs.output)
+    files, teller = Publisher(outputs.output, outputs.html, standing), Teller(as_json)
+    with session.working() as hooks:
+        answer = decide(package, **hooks)
     if outputs.analysed and answer.stopped != "cancelled":
-        with suppress(Cancelled):
-            return overhaul.analyse(answer, threads=engine.threads, **hooks)
+        with session.waiting("Writing the plan"):
+            files.write(answer, report=False)
+        teller.tell(answer, files.written, files.remarks, final=False)
+        with session.working("Analysing") as hooks, suppress(Cancelled):
+            answer = overhaul.analyse(answer, threads=engine.threads, **hooks)
+    with session.waiting("Writing the plan"):
+        files.write(answer)
+    # A person gets the answer even if a file failed. A program gets the errors in its place.
+    teller.tell(answer, files.written, files.remarks, final=not files.failed)
+    if files.failed:
+        raise InputError(p for error in files.failed.values() for p in error.problems)
     return answer

@@ -33,7 +33,8 @@ def check(
     """Show how a file is understood, and flag likely slips."""
     from overhaul.io import checking
 
-    found = checking.check(source.file, **source.reading)
+    with session.waiting(f"Reading {source.file}"):
+        found = checking.check(source.file, **source.reading)
     saving = save_setup and not found.problems
     if save_setup and saving:
         checking.save_setup(found, save_setup)
@@ -47,7 +48,12 @@ def check(
 
 def fit(
     history: Annotated[
-        Path, Argument(metavar="HISTORY", readable=False, help="Past work orders or bookings.")
+        Path,
+        Argument(
+            metavar="HISTORY",
+            readable=False,
+            help="Past work orders or bookings, or a folder of review records.",
+        ),
     ],
     *,
     emergency: Annotated[
@@ -66,14 +72,15 @@ def fit(
     setup: Setup = None,
     layout: Layout,
 ) -> None:
-    """Estimate emergencies, bias and spread from past work, as a workbook for --setup."""
+    """Estimate emergencies, growth, spread and vendors' lateness from past work, for --setup."""
     from overhaul.io import history as past
 
     output = output or default_output(history, "fit")
     if output:
         check_writable(output, [path for path in (history, setup) if path])
     rows = {"emergency": emergency, "findings": findings, "since": since, "until": until}
-    fitted = past.fit(history, workers=workers, setup=setup, **rows, **layout.reading)
+    with session.waiting(f"Reading {history}"):
+        fitted = past.fit(history, workers=workers, setup=setup, **rows, **layout.reading)
     if output:
         past.write_fit(fitted, output)
     if as_json:

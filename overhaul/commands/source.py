@@ -3,11 +3,16 @@
 import sys
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from overhaul.commands import session
 from overhaul.models.package import Package
+from overhaul.routine.dossier import Dossier
+
+if TYPE_CHECKING:
+    from overhaul.routine.standing import Standing
 
 BARE = "What a bare job list leaves out"
 LAYOUT = "How to read the file"
@@ -20,7 +25,9 @@ def _option(panel: str, metavar: str, help: str) -> Any:
 
 Many = list[str] | None
 Setup = Annotated[Path | None, _option(BARE, "FILE", "A workbook with all but the jobs.")]
-Workers = Annotated[Many, _option(BARE, "[SHOP=]N", "Workers in every shop, or in one.")]
+Workers = Annotated[
+    Many, _option(BARE, "[SHOP=]N", "Workers in every shop, or in one. Or unlimited.")
+]
 
 
 @dataclass(frozen=True)
@@ -55,9 +62,13 @@ class Overrides(Layout):
 
 @dataclass(frozen=True, kw_only=True)
 class Source(Overrides):
+    """A package's file, and how to read it."""
+
     file: Annotated[
         Path,
-        Argument(metavar="FILE", readable=False, help="A workbook, CSV or JSON file; - is stdin."),
+        Argument(
+            metavar="FILE", readable=False, help="A workbook, export or schedule; - is stdin."
+        ),
     ]
 
     @property
@@ -69,8 +80,16 @@ class Source(Overrides):
         return [path for path in (self.path, self.setup) if path]
 
     def read(self) -> Package:
-        from overhaul.io.reading import read, read_json
+        """The package, with any progress that was typed into its plan workbook."""
+        return self.open()[0]
 
-        if self.path:
-            return read(self.path, **self.reading)
-        return read_json(sys.stdin.buffer.read(), **self.reading)
+    def open(self, output: Path | None = None) -> tuple[Package, "Standing | None"]:
+        """The package, and for a file what its plan workbook has to carry on."""
+        with session.waiting(f"Reading {self.path or 'standard input'}"):
+            from overhaul.io.reading import read_json
+            from overhaul.routine.standing import Standing
+
+            if self.path is None:
+                return read_json(sys.stdin.buffer.read(), **self.reading), None
+            standing = Standing.read(Dossier.of_package(self.path, self.reading, output=output))
+            return standing.package, standing

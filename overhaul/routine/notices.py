@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -49,6 +50,7 @@ def notice_of(plan: Plan, name: str, when: When) -> Notice | None:
 
 
 def notice_of_failure(error: Exception, name: str, when: When) -> Notice:
+    """What someone must hear when a review that nobody watches fails."""
     return Notice(f"{name}, {_day(when)}: review failed", str(error) or type(error).__name__)
 
 
@@ -82,9 +84,11 @@ class Outbox:
 
     @property
     def pending(self) -> bool:
+        """Whether there is anything to deliver."""
         return bool(self._urls and self._waiting)
 
     def post(self, notice: Notice | None) -> None:
+        """Add a message, unless the same one was added before."""
         if notice is None or not self._urls:
             return
         key = _hash(repr((notice.title, notice.body, sorted(self._urls))))
@@ -125,10 +129,12 @@ def _sender(url: str) -> "Apprise":
     try:
         from apprise import Apprise
     except ImportError as error:
-        remedy = 'Install it with: pip install "overhaul-planner[notify]"'
+        remedy = 'Install overhaul-planner[notify]: in its folder, pip install ".[notify]"'
         raise InputError(Problem("Sending messages needs Apprise.", remedy)) from error
     sender = Apprise()
-    if not sender.add(url):
+    with suppress(Exception):  # a plug-in's own error may quote the address
+        sender.add(url)
+    if not sender:
         raise InputError(
             Problem(
                 f"Apprise does not understand {_scheme(url)}.",
@@ -141,8 +147,8 @@ def _sender(url: str) -> "Apprise":
 
 def _scheme(url: str) -> str:
     """Names an address without showing its password."""
-    scheme, found, _ = url.partition("://")
-    return f"the {scheme}:// address" if found else "the address"
+    scheme = re.match(r"[A-Za-z][A-Za-z0-9]{0,19}://", url)
+    return f"the {scheme[0]} address" if scheme else "the address"
 
 
 def _hash(text: str) -> str:

@@ -1,0 +1,74 @@
+' The open workbooks: handing them to the planner, and showing what it answers.
+Option Explicit
+Option Private Module
+
+' Lines for the request that name a copy of each open workbook of this overhaul.
+' With `replacing`, its plan workbook is saved and closed, and `closed` names it.
+Public Function CopyBooks(ByVal active As Object, ByVal folder As String, ByVal replacing As Boolean, ByRef closed As String) As String
+    Dim book As Object, plan As Object, copied As String, place As Long
+    For place = 1 To Application.Workbooks.Count
+        Set book = Application.Workbooks(place)
+        If book.Path = active.Path And Family(book.Name) = Family(active.Name) Then
+            If replacing And IsPlan(book) Then
+                If Not book.Saved Then book.Save
+                Set plan = book
+            End If
+            ' A plan workbook that is as it lies on the disk must not look edited.
+            If Not (IsPlan(book) And book.Saved And InStr(book.FullName, "://") = 0) Then
+                copied = "copy" & CStr(place) & Mid$(book.Name, Len(Stem(book.Name)) + 1)
+                book.SaveCopyAs HostJoin(folder, copied)
+                CopyBooks = CopyBooks & "copy" & vbTab & book.FullName & vbTab & copied & vbLf
+            End If
+        End If
+    Next
+    If Not plan Is Nothing Then
+        closed = plan.FullName
+        plan.Close False
+    End If
+End Function
+
+' Brings a workbook to the front. Excel can hold only one of each name.
+Public Function ShowBook(ByVal path As String) As Object
+    Dim leaf As String, place As Long
+    leaf = Replace(path, "\", "/")
+    leaf = Mid$(leaf, InStrRev(leaf, "/") + 1)
+    For place = 1 To Application.Workbooks.Count
+        If LCase$(Application.Workbooks(place).Name) = LCase$(leaf) Then
+            Set ShowBook = Application.Workbooks(place)
+            Application.Workbooks(place).Activate
+            Exit Function
+        End If
+    Next
+    Set ShowBook = Application.Workbooks.Open(path)
+End Function
+
+' Selects a cell, as far as it can be found. A text file has one sheet, with no name.
+Public Sub ShowCell(ByVal path As String, ByVal sheetName As String, ByVal address As String)
+    Dim book As Object, page As Object
+    On Error Resume Next ' the message names the cell in any case
+    Set book = ShowBook(path)
+    If sheetName = "" Then Set page = book.Worksheets(1) Else Set page = book.Worksheets(sheetName)
+    page.Activate
+    If address <> "" Then page.Range(address).Select
+End Sub
+
+Private Function IsPlan(ByVal book As Object) As Boolean
+    Dim place As Long
+    For place = 1 To book.Worksheets.Count
+        If book.Worksheets(place).Name = "Overhaul origin" Then IsPlan = True
+        If book.Worksheets(place).Name = "Assumptions" And LCase$(Right$(book.Name, 10)) = "-plan.xlsx" Then IsPlan = True
+    Next
+End Function
+
+Private Function Stem(ByVal leaf As String) As String
+    Stem = leaf
+    If InStrRev(leaf, ".") > 0 Then Stem = Left$(leaf, InStrRev(leaf, ".") - 1)
+End Function
+
+' What yard.xlsx and yard-plan.xlsx have in common.
+Private Function Family(ByVal leaf As String) As String
+    Dim bare As String
+    bare = LCase$(Stem(leaf))
+    If Right$(bare, 5) = "-plan" Then bare = Left$(bare, Len(bare) - 5)
+    Family = bare
+End Function
