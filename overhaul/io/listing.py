@@ -13,6 +13,7 @@ from overhaul.io.reading.quantities import label
 def print_table(
     console: Console, title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]
 ) -> None:
+    """Print a table under its title."""
     columns = (Column(header, overflow="fold") for header in headers)
     table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
     for row in rows:
@@ -23,6 +24,7 @@ def print_table(
 
 
 def print_lines(console: Console, title: str, lines: Iterable[str], most: int = 500) -> None:
+    """Print a list under its title, or nothing if it is empty."""
     if not (lines := list(lines)):
         return
     console.print(Text(title, style="bold"))

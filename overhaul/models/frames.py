@@ -67,6 +67,7 @@ def records(plan: Plan, table: str) -> list[Record]:
 
 
 def moment(clock: Clock, hours: float | None, *, opening: bool = False) -> Moment | None:
+    """A time as a deadline, or as an `opening`; None if there is no saying."""
     if hours is None or not math.isfinite(hours):
         return None
     return clock.moment(hours, opening=True) if opening else wording.deadline(clock, hours)

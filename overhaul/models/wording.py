@@ -43,6 +43,7 @@ def percent(chance: float, target: float | None = None, *, exact: bool = False) 
 
 
 def target_percent(target: float) -> str:
+    """A target with no more digits than it has: 95%, or 99.95%."""
     return f"{round(target * 100, 4):g}%"
 
 
@@ -58,14 +59,17 @@ def price(amount: float, currency: str) -> str:
 
 
 def currency_prefix(currency: str) -> str:
+    """What goes before an amount. A code takes a space, and a symbol does not."""
     return f"{currency} " if currency[-1:].isalpha() else currency
 
 
 def number(value: float) -> str:
+    """With one decimal, unless that is zero."""
     return f"{value:,.1f}".removesuffix(".0")
 
 
 def count(how_many: int, noun: str) -> str:
+    """As in "1 job" and "1,500 jobs"."""
     return f"{how_many:,} {noun}{'' if how_many == 1 else 's'}"
 
 
@@ -104,6 +108,7 @@ def shortest(moment: Moment, clock: Clock) -> date | float:
 
 
 def spell(moment: date | float) -> str:
+    """As in "Mon 4 Jan 2027", with its time if it has one, or "hour 219.5"."""
     if not isinstance(moment, date):
         return f"hour {number(moment)}"
     words = f"{moment:%a} {moment.day} {moment:%b %Y}"
@@ -111,6 +116,7 @@ def spell(moment: date | float) -> str:
 
 
 def when_moment(moment: Moment, clock: Clock) -> str:
+    """`when`, for a moment in place of a working hour."""
     return spell(shortest(moment, clock))
 
 
@@ -136,6 +142,7 @@ def rough(clock: Clock, hours: float, *, opening: bool = False) -> date | float:
 
 
 def day(clock: Clock, hours: float) -> str:
+    """The day of a forecast, in words."""
     return spell(rough(clock, hours)) if math.isfinite(hours) else UNKNOWN_TIME
 
 
@@ -148,6 +155,7 @@ def status_date(clock: Clock) -> str:
 
 
 def workers(how_many: int) -> str:
+    """The size of a shop, which for an unlimited one is no number."""
     return "unlimited" if how_many >= UNLIMITED else str(how_many)
 
 

@@ -10,6 +10,7 @@ NAMES = ("input", "answer", "replay", "not-due", "errors")
 
 
 def load(name: str) -> dict[str, Any]:
+    """The schema of this name, one of `NAMES`."""
     if name not in NAMES:
         remedy = f"Ask for one of: {', '.join(NAMES)}."
         raise InputError(Problem(f"There is no schema called {name!r}.", remedy))

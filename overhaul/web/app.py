@@ -31,6 +31,7 @@ _WORK: dict[str, Callable[[Desk, Choices, Task], Json | bytes]] = {
 
 
 def create_app(source: Source, port: int, tasks: Tasks) -> Flask:
+    """The page and its routes, answering only to this port of this machine."""
     app = Flask(__name__, static_folder=None)
     guard(app, port)
     desks: Recent[Desk] = Recent(6)

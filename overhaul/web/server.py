@@ -19,6 +19,8 @@ class _Quiet(WSGIRequestHandler):
 
 
 class Server:
+    """Serves the page on the loopback address."""
+
     def __init__(self, source: Source, port: int) -> None:
         self._tasks = Tasks()
         # Left to bind for itself, Werkzeug would print and exit where the port is taken.

@@ -96,6 +96,8 @@ class Task:
 
 
 class Tasks:
+    """The page's long work, which it starts and then asks after by key."""
+
     def __init__(self) -> None:
         self._recent: Recent[Task] = Recent(32)
 

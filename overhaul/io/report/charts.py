@@ -23,6 +23,8 @@ _LINE_STYLES = ("after", "before", "third", "fourth")
 
 @dataclass(frozen=True)
 class Scale:
+    """Turns a value into its place in the frame."""
+
     low: float
     high: float
     upward: bool = False
@@ -58,6 +60,8 @@ class Plot:
 
 @dataclass(frozen=True)
 class Lane:
+    """One line of the timeline: an order, or several that fall due together."""
+
     label: str
     until: float
     urgent: bool
@@ -65,6 +69,8 @@ class Lane:
 
 @dataclass(frozen=True)
 class Timeline:
+    """The order-by dates, reviews and due dates along one axis."""
+
     lanes: list[Lane]
     across: list[Tick]
     reviews: list[float]
@@ -73,6 +79,7 @@ class Timeline:
 
 
 def chance_against_date(plan: Plan, outlook: Outlook) -> Plot | None:
+    """The chance of being done by each date; None without a curve."""
     say, curve = Figures(plan), outlook.curve
     if not curve.times:
         return None
@@ -103,6 +110,7 @@ def chance_against_date(plan: Plan, outlook: Outlook) -> Plot | None:
 
 
 def cost_against_chance(plan: Plan) -> Plot | None:
+    """The cheapest cost for each target; None without an analysis."""
     options = plan.analysis.tradeoff if plan.analysis else ()
     points = sorted((target, option.cost) for target, option in options if option.cost is not None)
     if not points:
@@ -163,6 +171,7 @@ def over_the_reviews(plan: Plan) -> list[Plot]:
 
 
 def timeline(plan: Plan) -> Timeline | None:
+    """None if there is nothing to order or review."""
     if not plan.orders and not plan.reviews:
         return None
     clock = plan.package.clock
@@ -206,6 +215,7 @@ def short_day(clock: Clock, hours: float) -> str:
 
 
 def time_title(clock: Clock) -> str:
+    """What to call the time axis. Dates need no title."""
     return "" if clock.dated else "Working hour"
 
 

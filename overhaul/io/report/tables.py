@@ -215,6 +215,7 @@ def history(plan: Plan) -> Table:
 
 
 def chance_columns(plan: Plan) -> list[str]:
+    """A heading for each overhaul's chance."""
     if len(plan.overhauls) == 1:
         return ["Chance"]
     return [f"Chance, {outlook.name}" for outlook in plan.overhauls]

@@ -13,6 +13,7 @@ _RANKED = 10
 
 
 def tradeoff(plan: Plan) -> Table:
+    """The cheapest plan for each target."""
     say = Figures(plan)
     options = sorted(plan.analysis.tradeoff, key=lambda pair: pair[0]) if plan.analysis else []
     rows: list[Row] = [
@@ -28,11 +29,13 @@ def tradeoff(plan: Plan) -> Table:
 
 
 def rules_of_thumb(plan: Plan) -> Table:
+    """What simple rules would spend for the same target."""
     note = "Each rule sends jobs out in its own order until the same target is met."
     return _priced(plan, "Against the rules of thumb", plan.rules_of_thumb, note, saves=False)
 
 
 def alternatives(plan: Plan) -> Table:
+    """What a worker or a week more would save."""
     options = plan.analysis.alternatives if plan.analysis else ()
     note = "Planned again with each change. The saving is before what the change itself costs."
     table = _priced(plan, "Alternatives to buying", options, note, saves=True)
@@ -59,6 +62,7 @@ def _priced(
 
 
 def fragility(plan: Plan) -> Table:
+    """The chance of the same orders in a worse world."""
     say = Figures(plan)
     worlds = plan.analysis.fragility if plan.analysis else ()
     rows: list[Row] = [

@@ -20,6 +20,7 @@ _MARKERS = ("circle", "square", "triangle", "diamond")
 
 
 def chance_against_date(name: str, curve: Placed, due: Placed) -> ScatterChart:
+    """The chance of being done by each date, with the target and the due date."""
     time = curve.table.columns[0]
     chart = _chart(f"{name}: chance of having finished", time, "Chance", "0%")
     _line(
@@ -60,6 +61,7 @@ def cost_against_chance(options: Placed) -> ScatterChart:
 
 
 def over_the_reviews(history: Placed, columns: list[str], *, chances: bool) -> ScatterChart:
+    """These columns of the reviews so far, which hold `chances` or else costs."""
     what, style = ("Chance", "0.0%") if chances else ("Cost", "#,##0")
     chart = _chart(f"{what} over the reviews", "Review", what, style)
     _marked_lines(chart, history, "Review", columns)
