@@ -219,9 +219,10 @@ def _verdict(plan: Plan, *more: str) -> Iterator[Line]:
     yield "say", wording.headline(plan)
     if plan.stopped == "cancelled":
         yield "say", "The search was cancelled. This is the best plan that it had checked."
-    if plan.status != "met":
+    corrections = plan.review.corrections if plan.review else ()
+    if plan.status != "met" or corrections:
         yield ("failed",)
-    lines = [*more, *plan.warnings]
+    lines = list(dict.fromkeys((*corrections, *more, *plan.warnings)))
     yield from (("say", line) for line in lines[:MOST_LINES])
     if len(lines) > MOST_LINES:
         yield "say", "The Assumptions sheet has all the warnings."

@@ -4,6 +4,7 @@ Its cells start empty, and an empty cell means no change, so what was typed is n
 """
 
 import re
+import textwrap
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any
@@ -27,16 +28,18 @@ LOOK_AHEAD = 1.5
 """Jobs are listed if they are likely to start within so many times the wait for the next review."""
 
 _COLUMNS = (*layout.SHOWN, *layout.WORK, *layout.ORDER)
-_WIDTHS = (14, 30, 14, 9.5, 36, 13, 8, 8, 16, 17, 17)
+_WIDTHS = (13, 32, 13, 9.5, 35, 13, 8, 8, 23, 17, 17)
 _HEADER_ROW = 6
 _DATE = "ddd d mmm yyyy"
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LINE = Side(style="thin", color="BFBFBF")
 _BOX = Border(left=_LINE, right=_LINE, top=_LINE, bottom=_LINE)
+_RULE = Border(bottom=_LINE)
 _TO_FILL = PatternFill("solid", start_color="FFF9E5")
 _HEAD = PatternFill("solid", start_color="44546A")
 _PLAIN, _BOLD = Font(name="Calibri", size=11), Font(name="Calibri", size=11, bold=True)
 _TOP = Alignment(vertical="top", wrap_text=True)
+_CENTRE = Alignment(vertical="top", horizontal="center")
 _HOW = (
     "Fill in the yellow cells that have changed, save, and review. An empty cell means no change. "
     "Hours done is the total so far, also for a job that is done.",
@@ -57,6 +60,7 @@ def add_progress_sheet(book: Workbook, plan: Plan) -> None:
             cell = _put(sheet, number, column, row.get(name))
             if name not in layout.SHOWN or (name == layout.JOB and not row):
                 _to_fill(cell, _number_format(name, clock))
+        sheet.row_dimensions[number].height = 3 + 15 * max(map(_lines, row.items()), default=1)
     last = _HEADER_ROW + len(rows)
     _offer_statuses(sheet, last)
     _emergencies(sheet, last + 2, plan)
@@ -69,12 +73,10 @@ def could_move(plan: Plan) -> list[Job]:
     wait = (plan.next_review or 0.0) - plan.now
     horizon = plan.now + LOOK_AHEAD * max(wait, package.settings.review_every or package.clock.week)
     starts = {work.job: work.start for work in plan.work}
+    busy = {work.shop for work in plan.work if work.start > horizon}
     for order in plan.orders:
-        starts[order.job] = 0.0 if order.action == "order now" else order.decide_on
-        if order.may_start and not any(
-            work.shop == order.shop and work.start > horizon for work in plan.work
-        ):
-            starts[order.job] = 0.0  # its shop runs out of other work
+        soon = order.action == "order now" or (order.may_start and order.shop not in busy)
+        starts[order.job] = 0.0 if soon else order.decide_on
     shops = {shop.name: place for place, shop in enumerate(package.shops)}
     sent = {order.job for order in plan.orders}
 
@@ -114,6 +116,12 @@ def _day(clock: Clock, hours: float) -> str:
     if isinstance(moment, datetime):
         return f"{moment:%a} {moment.day} {moment:%b %Y}"
     return f"hour {moment:g}"
+
+
+def _lines(cell: tuple[str, Any]) -> int:
+    """How many lines a value takes in its column. Not every program works that out itself."""
+    name, value = cell
+    return min(max(len(textwrap.wrap(str(value), int(_WIDTHS[_COLUMNS.index(name)]) - 1)), 1), 4)
 
 
 def _top(sheet: Worksheet, clock: Clock) -> None:
@@ -156,13 +164,13 @@ def _header(sheet: Worksheet, row: int, names: Sequence[str | None]) -> None:
 
 def _put(sheet: Worksheet, row: int, column: int, value: Any) -> Any:
     cell = sheet.cell(row, column)
-    cell.font, cell.alignment, cell.border = _PLAIN, _TOP, Border(bottom=_LINE)
+    cell.font, cell.alignment, cell.border = _PLAIN, _TOP, _RULE
     if isinstance(value, str) and value:
         cell.value = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", _UNWRITABLE.sub(" ", value))
         cell.data_type = "s"  # or text that starts with = would become a formula
     elif not isinstance(value, str):
         cell.value = value
-        cell.alignment = Alignment(vertical="top", horizontal="center" if value else None)
+        cell.alignment = _TOP if value is None else _CENTRE
     return cell
 
 

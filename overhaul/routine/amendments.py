@@ -7,7 +7,7 @@ as the package still says that. So a later edit to the package always wins.
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple, Self
 
 Tables = Mapping[str, Any]
@@ -45,13 +45,14 @@ class Amendment(NamedTuple):
 
 @dataclass(frozen=True)
 class Week:
-    """All that was typed into one plan workbook.
+    """All that was typed into one plan workbook under one status date, if any.
 
-    Later weeks have a higher `turn`. Each time that the same workbook is read with other entries,
-    its `revision` goes up, so that a slip can be rubbed out again.
+    Later weeks have a higher `turn`. Each time that the same week is read with other entries, its
+    `revision` goes up, so that a slip can be rubbed out again.
     """
 
     workbook: str
+    date: str | float | None
     turn: int
     revision: int
     overhauls: tuple[str, ...]
@@ -66,18 +67,31 @@ class Week:
         """From what `stored` gave."""
         amendments = tuple(Amendment(Key(*key), *values) for key, *values in data["amendments"])
         numbers = int(data["turn"]), int(data["revision"])
-        return cls(str(data["workbook"]), *numbers, tuple(data["overhauls"]), amendments)
+        return cls(data["workbook"], data["date"], *numbers, tuple(data["overhauls"]), amendments)
 
 
 def in_order(weeks: Iterable[Week]) -> list[Week]:
     """Oldest first, and the latest revision of each."""
-    latest = {week.workbook: week for week in sorted(weeks, key=lambda week: week.revision)}
+    latest = {
+        (week.workbook, week.date): week for week in sorted(weeks, key=lambda week: week.revision)
+    }
     return sorted(latest.values(), key=lambda week: week.turn)
 
 
 def with_typed(weeks: list[Week], workbook: str, typed: Facts, package: Facts) -> list[Week]:
-    """The weeks, with what a workbook holds now in the place of what it held before."""
-    before = next((week for week in weeks if week.workbook == workbook), None)
+    """The weeks, with what a workbook holds now in the place of what it held before.
+
+    A workbook that could not be replaced may be filled in again for a later date, which adds a
+    week. An earlier date corrects a slip, and withdraws what was typed under the later one.
+    """
+    date = typed.get(STATUS_DATE)
+    weeks = [
+        replace(week, revision=week.revision + 1, amendments=())
+        if week.workbook == workbook and week.amendments and _is_later(week.date, date)
+        else week
+        for week in weeks
+    ]
+    before = next((w for w in weeks if (w.workbook, w.date) == (workbook, date)), None)
     known = {a.key: a for a in before.amendments} if before else {}
     amendments = tuple(
         known[key]
@@ -89,7 +103,9 @@ def with_typed(weeks: list[Week], workbook: str, typed: Facts, package: Facts) -
         return weeks
     turn = before.turn if before else max((week.turn for week in weeks), default=0) + 1
     revision = before.revision + 1 if before else 0
-    return in_order([*weeks, Week(workbook, turn, revision, overhauls_in(package), amendments)])
+    return in_order(
+        [*weeks, Week(workbook, date, turn, revision, overhauls_in(package), amendments)]
+    )
 
 
 def standing(weeks: Iterable[Week], package: Facts) -> tuple[Facts, Facts]:
@@ -102,7 +118,7 @@ def standing(weeks: Iterable[Week], package: Facts) -> tuple[Facts, Facts]:
         if _same(value, now) or not listed:
             continue
         if key == STATUS_DATE:
-            if type(value) is type(now) and value > now:
+            if _is_later(value, now):
                 holding[key] = value
         elif _same(was, now):
             holding[key] = value
@@ -178,6 +194,11 @@ def _facts(sheet: str, rows: Any) -> Iterator[tuple[Key, Any]]:
         yield from ((Key(sheet, job), quotes) for job, quotes in by_job.items())
     elif sheet not in _NAMED_BY:
         yield Key(sheet), rows
+
+
+def _is_later(one: Any, other: Any) -> bool:
+    """Of two status dates, as ISO text or plain hours. None comes before all."""
+    return one is not None and (other is None or type(one) is type(other) and one > other)
 
 
 def _row_of(key: Key) -> Key:

@@ -33,7 +33,11 @@ class Notice:
 
 def notice_of(plan: Plan, name: str, when: When) -> Notice | None:
     """What someone must hear about a review, if anything."""
-    matters, lines = [], []
+    matters: list[str] = []
+    lines: list[str] = []
+    if plan.review and plan.review.corrections:
+        matters.append("progress to correct")
+        lines += plan.review.corrections
     if plan.status != "met":
         matters.append("target out of reach")
         lines += [wording.prospects(plan, outlook) for outlook in plan.overhauls]
@@ -41,6 +45,9 @@ def notice_of(plan: Plan, name: str, when: When) -> Notice | None:
     if plan.review and plan.review.missed:
         matters.append("order missed")
         lines.append(f"Advised, not ordered, and now too late: {', '.join(plan.review.missed)}.")
+    if late := [order.advice for order in plan.at_vendors if order.advice]:
+        matters.append("vendor to chase")
+        lines += late
     if plan.order_now:
         matters.append("order now")
         lines += [_order(plan, order) for order in plan.orders if order.action == "order now"]

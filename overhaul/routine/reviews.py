@@ -271,7 +271,8 @@ def _keep(record: Record, entry: Entry, standing: "Standing", unattended: bool) 
         record.add(entry)
     except InputError as error:
         try:
-            record.add(replace(entry, inputs={}))
+            brief = replace(entry.review, sequence=(), booked={}, to_go={})
+            record.add(replace(entry, review=brief, inputs={}))
         except InputError:
             if unattended:  # it would be due again and again, with nobody to read the warning
                 raise

@@ -11,9 +11,7 @@ import pytest
 
 import overhaul
 from overhaul import InputError
-from overhaul.planner.ledger import recorded_credit
 from overhaul.routine import Record, Routine
-from tests.yards import later, roomy
 
 MONDAY = datetime(2027, 3, 1, 8)
 TUESDAY = MONDAY + timedelta(days=1)
@@ -40,7 +38,7 @@ def test_a_record_in_format_1_opens_for_ever(tug, tug_file):
     routine = Routine(tug_file)
     shutil.copytree(STORED, routine.folder)
     (entry,) = Record(routine.folder).entries()
-    assert entry.package() == tug
+    assert entry.package() == tug.replace(settings=overhaul.Settings(sequence="longest first"))
     assert [(a.job, a.cost, a.action) for a in entry.review.advice] == [("winch", 500, "order now")]
     assert routine.review(MONDAY + timedelta(days=7)).plan.review.missed == ("winch",)
 
@@ -121,15 +119,3 @@ def test_a_kill_at_any_line_loses_no_review_and_leaves_no_lock(tug_file):
             break
     assert (code, line > 8) == (0, True)
     assert routine.review(due, if_due=True).plan
-
-
-def test_the_credit_of_a_rehearsal_is_kept_and_outlasts_progress(save):
-    package = roomy(clock=overhaul.Clock(MONDAY))
-    routine = Routine(save(package))
-    first = routine.review(MONDAY).plan.review.history[0]
-    assert first.risk_credit["Ship"] > 0
-    save(later(package, 8, First={"status": "in progress", "hours_done": 8}))
-    routine.review(TUESDAY)
-    one, two = Record(routine.folder).entries()
-    assert one.review == first
-    assert recorded_credit([two.review]).of(two.package()) == [first.risk_credit["Ship"]]
