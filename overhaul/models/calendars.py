@@ -1,15 +1,17 @@
-"""When a shop or a job works: a weekly pattern with exceptions, and arithmetic on its hours."""
+"""When a shop or a job works: a weekly pattern with exceptions, and arithmetic on its hours.
 
+NumPy is imported where it is used, since the quickest commands load this module too.
+"""
+
+import math
 from dataclasses import dataclass, field
 from datetime import date
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any
 
 Day = tuple[tuple[float, float], ...]
 """The shifts of one day as (from, to), in hours after midnight, rising and within 0 to 24."""
 
-_Floats = NDArray[np.float64]
+_Floats = Any  # an array
 _EDGE = 1e-7  # hours; work that ends this close to the end of a shift ends in that shift
 
 
@@ -44,6 +46,8 @@ class Calendar:
 
     def shifts(self, first: date, days: int, holidays: tuple[date, ...] = ()) -> _Floats:
         """Rows of (from, to), in hours after the midnight that begins `first`, for so many days."""
+        import numpy as np
+
         special: dict[date, Day] = dict.fromkeys(holidays if self.holidays else (), ())
         special.update(self.exceptions)
         odd = {n: s for day, s in special.items() if 0 <= (n := (day - first).days) < days}
@@ -68,6 +72,8 @@ class OpenHours:
     """A calendar laid out in elapsed hours. Before and after its `shifts` it never closes."""
 
     def __init__(self, shifts: _Floats, since: float, until: float) -> None:
+        import numpy as np
+
         rows = np.vstack([[since - 1e7, since], shifts, [until, until + 1e9]])
         rows = rows[np.argsort(rows[:, 0], kind="stable")]
         ends = np.maximum.accumulate(rows[:, 1])
@@ -93,5 +99,5 @@ class OpenHours:
         if not hours:
             return time
         total = self.worked(time) + hours
-        k = max(int(self.before.searchsorted(total - np.copysign(_EDGE, hours))) - 1, 0)
+        k = max(int(self.before.searchsorted(total - math.copysign(_EDGE, hours))) - 1, 0)
         return round(float(self.opens[k] + total - self.before[k]), 7)

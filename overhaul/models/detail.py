@@ -15,8 +15,9 @@ from overhaul.models.results import IdleWeek, Work
 from overhaul.models.sampler import Sampler, Trace
 from overhaul.models.selection import Selection
 
-_RUNS = 2000
-_BAD = 300  # the latest runs, from which overruns are measured
+_RUNS, _FEWEST_RUNS = 2000, 250
+_TRACED = 1_500_000  # jobs times runs, beyond which a cell gets fewer runs
+_BAD = 0.15  # the share of the runs that are latest, from which overruns are measured
 _MOST_WEEKS = 520
 
 
@@ -35,9 +36,11 @@ class _Summary:
 
     start: Floats
     end: Floats
+    end_p80: Floats
     paths: Array
     lateness: Array
     idle: Floats
+    busy: Floats
     overrun: Floats
 
     @property
@@ -48,17 +51,18 @@ class _Summary:
 def detail(model: Model, sampler: Sampler, selection: Selection, held: set[str]) -> Detail:
     """Held jobs are listed at the end of their queues, without times."""
     weeks, edges = _periods(model)
-    summaries = {cell: _summary(cell, sampler, selection, edges) for cell in model.cells}
+    runs = int(np.clip(_TRACED / max(1, *(c.nodes for c in model.cells)), _FEWEST_RUNS, _RUNS))
+    cells = [cell.under(selection) for cell in model.cells]
+    summaries = {cell: _summary(cell, sampler, selection, edges, runs) for cell in cells}
     last = np.max([summary.lateness for summary in summaries.values()], axis=0)
     result, bad = Detail(), _worst_runs(last)
     for cell, summary in summaries.items():
         result.work += _work(cell, _figures(cell, summary, last, bad), selection, held)
-        spare = np.pad(np.cumsum(summary.idle, axis=1), ((0, 0), (1, 0)))
-        for shop, so_far in zip(cell.shops, spare, strict=True):
-            weekly = np.diff(np.interp(np.append(weeks, edges[-1]), edges, so_far))
-            result.weeks += [
-                IdleWeek(shop.name, float(t), float(h)) for t, h in zip(weeks, weekly, strict=True)
-            ]
+        totals = np.pad(np.cumsum([summary.idle, summary.busy], axis=2), ((0, 0), (0, 0), (1, 0)))
+        for shop, so_far, worked in zip(cell.shops, *totals, strict=True):
+            bounds = np.append(weeks, edges[-1])
+            weekly = (np.diff(np.interp(bounds, edges, hours)) for hours in (so_far, worked))
+            result.weeks += [IdleWeek(shop.name, *row) for row in np.c_[weeks, *weekly].tolist()]
             for o, overhaul in enumerate(model.package.overhauls):
                 ends = np.interp([overhaul.start, overhaul.due], edges, so_far)
                 result.idle_by[shop.name, o] = float(ends[1] - ends[0])
@@ -80,7 +84,7 @@ def last_paths(cell: Cell, trace: Trace) -> Array:
 
 
 def _worst_runs(lateness: Array) -> Array:
-    return np.asarray(lateness >= np.sort(lateness, axis=0)[-_BAD])
+    return np.asarray(lateness >= np.sort(lateness, axis=0)[-round(_BAD * len(lateness))])
 
 
 def _periods(model: Model) -> tuple[Floats, Floats]:
@@ -97,19 +101,26 @@ def _periods(model: Model) -> tuple[Floats, Floats]:
     return np.unique(weeks), np.unique([*weeks, *marks, end])
 
 
-def _summary(cell: Cell, sampler: Sampler, selection: Selection, edges: Floats) -> _Summary:
+def _summary(
+    cell: Cell, sampler: Sampler, selection: Selection, edges: Floats, runs: int
+) -> _Summary:
     choice, departures = cell.choice(selection), cell.departures(selection)
 
     def compute() -> _Summary:
-        trace = sampler.trace(cell, choice, departures, "detail", np.arange(_RUNS), edges)
-        start, end = (np.sort(t[:501], axis=0)[250].astype(float) for t in (trace.start, trace.end))
+        trace = sampler.trace(cell, choice, departures, "detail", np.arange(runs), edges)
+        starts, ends = (np.sort(times[:501], axis=0) for times in (trace.start, trace.end))
+        times = starts[len(ends) // 2], ends[len(ends) // 2], ends[len(ends) * 4 // 5]
         lateness = worst(trace.lateness, cell.columns, len(cell.model.overhauls))
         bad = np.array([trace.hours[rows].mean(axis=0) for rows in _worst_runs(lateness).T])
         overrun = bad[cell.yard.jobs["overhaul"], np.arange(cell.nodes)] - trace.hours.mean(axis=0)
-        return _Summary(start, end, last_paths(cell, trace), lateness, trace.idle, overrun)
+        overrun *= [max(job.workers, 1) for job in cell.jobs]
+        paths, (start, end, p80) = last_paths(cell, trace), (t.round(7) for t in times)
+        return _Summary(start, end, p80, paths, lateness, trace.idle, trace.busy, overrun)
 
     content = (cell.fingerprint, choice.tobytes(), departures.tobytes(), edges.tobytes())
-    return cell.model.package._memo.get((*content, cell.dues.tobytes(), sampler.seed), compute)
+    return cell.model.package._memo.get(
+        (*content, cell.dues.tobytes(), sampler.seed, runs), compute
+    )
 
 
 def _figures(cell: Cell, summary: _Summary, last: Array, bad: Array) -> Floats:
@@ -121,20 +132,20 @@ def _figures(cell: Cell, summary: _Summary, last: Array, bad: Array) -> Floats:
     when_late = np.bincount(jobs[on_path & late], minlength=cell.nodes) / np.maximum(lates, 1)
     share_of_bad = ((summary.lateness >= last) & bad).sum(axis=0) / bad.sum(axis=0)
     overrun = np.maximum(summary.overrun, 0) * share_of_bad[overhaul_of]
-    return np.array([summary.start, summary.end, always, when_late, overrun]).T
+    return np.array([summary.start, summary.end, always, when_late, overrun, summary.end_p80]).T
 
 
 def _work(cell: Cell, figures: Floats, selection: Selection, held: set[str]) -> list[Work]:
     queues: dict[str, list[Work]] = {shop.name: [] for shop in cell.shops}
     rows, jobs = figures.tolist(), cell.jobs
-    order = cell.yard.queue[: len(jobs)].tolist()
+    order = np.maximum(cell.own_queue, ~cell.own_queue).tolist()
     for i in sorted(order, key=lambda i: (jobs[i].status != "in progress", jobs[i].id in held)):
-        job, (start, finish, on_last_path, when_late, overrun) = jobs[i], rows[i]
+        job, (start, finish, on_last_path, when_late, overrun, p80) = jobs[i], rows[i]
         if job.id in held:
-            start, finish, overrun = math.inf, math.inf, 0.0
+            start, finish, p80, overrun = math.inf, math.inf, math.inf, 0.0
         elif job.status == "ordered" or job.id in selection.quotes:
             continue
         queue, hours = queues[job.shop], cell.model.expected_hours(job)
         place = job.id, job.shop, job.overhaul, len(queue) + 1
-        queue.append(Work(*place, hours, start, finish, on_last_path, when_late, overrun))
+        queue.append(Work(*place, hours, start, finish, on_last_path, when_late, overrun, p80))
     return [work for queue in queues.values() for work in queue]

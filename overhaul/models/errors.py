@@ -15,11 +15,13 @@ class Problem:
     cell: str | None = None
 
     def __str__(self) -> str:
-        place = (
-            self.file,
-            self.sheet and f"sheet {self.sheet}",
-            self.cell and f"cell {self.cell}",
-        )
+        place = self.file, self.sheet, self.cell
+        if not (self.cell or "").startswith("line "):  # as in a schedule, which has no cells
+            place = (
+                self.file,
+                self.sheet and f"sheet {self.sheet}",
+                self.cell and f"cell {self.cell}",
+            )
         where = ", ".join(part for part in place if part)
         return f"{where + ': ' if where else ''}{self.message} {self.remedy}"
 

@@ -8,10 +8,11 @@ from typing import Literal
 
 import numpy as np
 
-from overhaul.models.cell import Cell
+from overhaul.models.cell import OWN_DUE, Cell
+from overhaul.models.clock import INSTANT, NIGHT
 from overhaul.models.errors import InputError, Problem
 from overhaul.models.hours import Floats
-from overhaul.models.methods import formula
+from overhaul.models.methods import formula, paper_leaves_out
 from overhaul.models.model import Model
 from overhaul.models.package import Package
 from overhaul.models.parts import Away, Calculated, Part, Sampled, returns, worst
@@ -38,14 +39,18 @@ def percentiles(cdf: Callable[[Floats], Floats], shares: Sequence[float]) -> Flo
     rows, wanted = np.arange(len(shares)), np.array(shares)[:, None]
     grid, reached = np.tile(_TIMES, (len(shares), 1)), cdf(_TIMES) >= wanted
     ever = reached[:, -1].copy()
-    for closer in (True, True, True, True, False):
+    for closer in (True,) * 6 + (False,):
         reached[:, -1] = True
         first = reached.argmax(axis=1)
         low, high = grid[rows, np.maximum(first - 1, 0)], grid[rows, first]
         if closer:
             grid = high[:, None] - (high - low)[:, None] * _STEPS
             reached = cdf(grid.ravel()).reshape(grid.shape) >= wanted
-    return np.where(ever, high.round(3), np.inf)
+    # A chance counts what ends an instant later. Rounding must not move a time that is folded
+    # into the start of a working day (see `Clock`), so it only takes off that instant's error.
+    exact = np.where(high > 0, high + INSTANT, 0.0)
+    plain = abs(exact - exact.round(3)) < NIGHT[0] / 10
+    return np.where(ever, np.where(plain, exact.round(3), exact.round(7)), np.inf)
 
 
 class Forecast:
@@ -111,11 +116,19 @@ class Forecast:
 
 
 class Forecaster:
-    """Makes forecasts for one model by one method. Unless `thin`, it lives through every run."""
+    """Makes forecasts for one model by one method. Unless `thin`, it lives through every run.
 
-    def __init__(self, model: Model, sampler: Sampler, method: str, thin: bool = True) -> None:
+    The paper's method is refused for work that it cannot describe, unless its figure is an `aside`.
+    """
+
+    def __init__(
+        self, model: Model, sampler: Sampler, method: str, thin: bool = True, aside: bool = False
+    ) -> None:
         self.model, self.sampler, self.asked, self._thin = model, sampler, method, thin
         self.cells = [cell for cell in model.cells if cell.jobs]
+        if method == "paper" and not aside and (grave := paper_leaves_out(self.cells, True)):
+            message = f"The paper's approximation knows nothing of {', '.join(grave)}."
+            raise InputError(Problem(message, "Use the method 'auto' or 'simulate'."))
         self.formulas = {cell: formula(cell, method, sampler) for cell in self.cells}
         random = [cell for cell in self.cells if self.formulas[cell] is None]
         if method == "exact" and random:
@@ -143,7 +156,9 @@ class Forecaster:
             for block, n in zip(self.blocks, counts, strict=True)
         ]
         others: list[Part] = [
-            Calculated(cell, found, cell.choice(selection), cell.departures(selection))
+            Calculated(
+                cell, found.under(selection), cell.choice(selection), cell.departures(selection)
+            )
             for cell, found in self.formulas.items()
             if found is not None
         ]
@@ -163,6 +178,7 @@ class Forecaster:
             runs = more if (more > runs).any() else runs + BATCH
 
     def _sample(self, block: list[Cell], selection: Selection, stream: str, runs: int) -> Sample:
+        block = [cell.under(selection) for cell in block]
         if self._thin and len(block) == 1 and worth_thinning(block[0], runs):
             return sample(self.sampler, block[0], block[0].choice(selection), stream, runs)
         columns = [
@@ -193,7 +209,8 @@ def finish_times(package: Package, runs: int, seed: int = 0, threads: int | None
         choices, departures = cell.choice(nothing)[None], cell.departures(nothing)
         late = sampler.lateness(cell, choices, departures, "finish", np.arange(runs))[:, 0]
     dues = cell.model.dues
-    return np.maximum(worst(late, cell.columns, len(dues)) + dues, 0.0)
+    ends = sum(shop != OWN_DUE for shop, _ in cell.columns)
+    return np.maximum(worst(late, cell.columns[:ends], len(dues)) + dues, 0.0)
 
 
 def _has_orders(package: Package) -> bool:

@@ -1,15 +1,12 @@
 """Which shops the kernel can guess the finish of, and what it needs to know for that."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from overhaul.models.hours import Floats, emergency
 from overhaul.models.kernel.layout import IN_HOUSE, STRETCH, Array
-
-if TYPE_CHECKING:
-    from overhaul.models.cell import Cell
+from overhaul.models.laying import Laying
 
 _IGNORED = 0.02  # of the variance of the work: that of the smallest jobs, which are not drawn
 _LARGEST = 12  # jobs that do not count towards that variance, as they may well go out
@@ -34,11 +31,13 @@ class Outline:
     longest_first: bool
 
     @classmethod
-    def of(cls, cell: "Cell") -> "Outline | None":
-        if not cell.plain or len(cell.jobs) < _FEWEST_JOBS or cell.yard.run["shuffle"][0]:
+    def of(cls, cell: Laying, moments: Floats, queue: Array) -> "Outline | None":
+        """For a plain cell with these means and variances of hours, if it is worth guessing."""
+        if len(cell.jobs) < _FEWEST_JOBS or cell.yard.run["shuffle"][0]:
             return None
         shop, jobs, due = cell.shops[0], cell.yard.jobs, float(cell.dues[0])
-        means, variances = cell.moments.T
+        means, variances = moments.T
+        queue = np.maximum(queue, ~queue)
         growth, longest = 1 + cell.model.growth(cell.jobs[0]), means + _FREAK * np.sqrt(variances)
         variances = jobs["chance"] * (variances + (1 - jobs["chance"]) * means**2)
         arrivals = shop.emergency_rate * max(due, 0.0) + shop.emergencies_now
@@ -49,12 +48,12 @@ class Outline:
         large[order] = below > _IGNORED * total
         return cls(
             means=jobs["chance"] * means,
-            queue=cell.yard.queue[np.argsort(~jobs["under_way"][cell.yard.queue], kind="stable")],
+            queue=queue[np.argsort(~jobs["under_way"][queue], kind="stable")],
             large=large | (longest * growth > due / 2),
             safe_until=due - STRETCH * growth * longest,
             growth=growth,
             hands=shop.workers - shop.emergency_rate * shop.emergency_hours,
-            longest_first=cell.model.package.settings.sequence in ("planned", "longest first"),
+            longest_first=bool((np.diff(means[queue[~jobs["under_way"][queue]]]) <= 0).all()),
         )
 
     def watch(self, choices: Array) -> tuple[Array, Floats, Floats]:

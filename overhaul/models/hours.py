@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from overhaul.models.clock import INSTANT, Clock
-from overhaul.models.package import Job, Quote, Shop
+from overhaul.models.entries import Job, Quote, Shop
 
 Floats = NDArray[np.float64]
 _NO_SPREAD = 1e-7  # an SD below this share of the mean is none
@@ -41,6 +41,14 @@ class Duration:
             low, likely, high = self.three_points
             return 1 + 4 * (likely - low) / (high - low), 1 + 4 * (high - likely) / (high - low)
         return (self.mean / self.sd) ** 2, self.sd**2 / self.mean
+
+    def shared(self, gang: int) -> "Duration":
+        """How long these labour hours last for a gang."""
+        if gang == 1:
+            return self
+        points = self.three_points
+        points = points and (points[0] / gang, points[1] / gang, points[2] / gang)
+        return Duration(self.mean / gang, self.sd / gang, points, self.spent / gang)
 
     def left(self, tails: Floats) -> Floats:
         """The remainders that are exceeded with these probabilities."""
@@ -160,13 +168,17 @@ def quoted_trip(quote: Quote, leaves: float) -> Trip:
     return Trip(Duration(quote.lead_time, quote.lead_sd), leaves, quote.elapsed)
 
 
-def ordered_trip(job: Job, clock: Clock, start: float) -> Trip:
+def ordered_trip(job: Job, clock: Clock, start: float, spread: float = 0.0) -> Trip:
     """What is left of the trip of a job that was ordered, and is not back at the status date.
 
-    It has not left yet if its overhaul's `start` is still to come.
+    It has not left yet if its overhaul's `start` is still to come. With a `spread` the time to
+    Expected back is uncertain: by that share of it, or as much as the quote's own lead time is.
     """
     if job.expected_back is not None or not job.quotes:
-        return Trip(Duration(max(job.expected_back or 0.0, 0.0), 0.0))
+        left = max(job.expected_back or 0.0, 0.0)
+        if spread and job.quotes and job.quotes[0].lead_sd:
+            spread = job.quotes[0].lead_sd / job.quotes[0].lead_time
+        return Trip(Duration(left, spread * left))
     quote, ordered = job.quotes[0], job.ordered_on or 0.0
     if ordered >= 0 or start > 0:
         return quoted_trip(quote, max(ordered, start))

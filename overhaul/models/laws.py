@@ -22,7 +22,7 @@ class Laws:
     """A growing list of laws, with the tables for those that have no formula to draw from."""
 
     def __init__(self) -> None:
-        self._rows: list[tuple[int, int, float, float, float, float, float, bool]] = []
+        self._rows: list[tuple[int, int, float, float, float, float, float, float, bool]] = []
         self._tables: list[Floats] = []
 
     def __len__(self) -> int:
@@ -31,7 +31,9 @@ class Laws:
     def add(self, duration: Duration, stream: int, elapsed: bool = False) -> int:
         kind, low, scale, shape, other = self._parameters(duration)
         reach = 1 / math.sqrt(9 * shape - 3) if shape >= 1 else 0.0
-        self._rows.append((stream, kind, low, scale, shape, other, reach, elapsed))
+        self._rows.append(
+            (stream, kind, low, scale, shape, other, reach, duration.moments[0], elapsed)
+        )
         return len(self._rows) - 1
 
     def arrays(self) -> tuple[Array, Array]:

@@ -20,30 +20,31 @@ class Life:
         self._cell, self._sampler, self._number = cell, sampler, number
         self._scratch = calls.Scratch(cell.yard)
         self._yard = self._scratch.yard
-        self._yard.jobs["leave"] = cell.departures(Selection())
-        self.bought = Selection()
+        self._yard.ties["leave"] = cell.run_times(cell.departures(Selection()))
+        self.bought, self._held = Selection(), frozenset[str]()
         self.now = 0.0
         self.buy(first)
         self._step(begin=True, until=0.0)
 
     def buy(self, more: Selection) -> None:
-        """Place these orders and take these hires now."""
+        """Place these orders and take these hires now. Their work order replaces the last."""
         cell, old = self._cell, self.bought
         for name, quote in more.quotes.items():
             trip = cell.model.trip(cell.model.jobs[name], quote, self.now)
-            self._yard.jobs["leave"][cell.index[name]] = trip.leaves
+            self._yard.ties["leave"][cell.index[name]] = cell.run_time(trip.leaves)
         times = {**old.times, **dict.fromkeys(more.quotes, self.now)}
-        self.bought = Selection({**old.quotes, **more.quotes}, times, old.hires | more.hires)
+        order = (old if more.order is None else more).order
+        reserve = (old if more.reserve is None else more).reserve
+        quotes = {**old.quotes, **more.quotes}
+        self.bought = Selection(quotes, times, old.hires | more.hires, order, reserve)
 
     def hold(self, held: Collection[str], may_start: Collection[str]) -> None:
         """Held jobs go to the end of their queues; those that may not start are passed over."""
         cell, yard = self._cell, self._yard
-        order, tiers = cell.queue(held)
+        self._held = frozenset(held)
         if yard.run["shuffle"][0]:
-            order.sort(key=lambda i: (tiers[i], self._lots[i]))
-        yard.line_up(order)
-        parked = [job.id in held and job.id not in may_start for job in cell.jobs]
-        yard.jobs["parked"][: len(order)] = parked
+            yard.jobs["tier"] = cell.tier_numbers(self._held)
+        yard.jobs["parked"] = [job.id in held and job.id not in may_start for job in cell.jobs]
 
     def run_until(self, time: float) -> None:
         self._step(begin=False, until=time)
@@ -58,7 +59,10 @@ class Life:
         cell, yard = self._cell, self._yard
         self.hold((), ())
         self.run_until(max(float(cell.dues.max(initial=0)) + INSTANT, self.now))
-        on_time = worst(yard.finish - cell.dues, cell.columns, len(cell.model.overhauls)) <= INSTANT
+        on_time = (
+            worst(yard.finish - cell.run_times(cell.dues), cell.columns, len(cell.model.overhauls))
+            <= INSTANT
+        )
         on_time[yard.jobs["overhaul"][yard.jobs["state"] != layout.DONE]] = False
         return on_time
 
@@ -94,23 +98,30 @@ class Life:
             calls.live,
             self._scratch,
             self._cell.choice(self.bought),
+            self._cell.queue(self.bought, self._held)[None],
             self._sampler.stream("life"),
             self._number,
             int(begin),
-            float(until),
+            float(self._cell.run_time(until)),
         )
-        if begin:
-            self._lots = self._yard.jobs["rank"].tolist()
+
+    def _hours(self, time: float, opening: bool = False) -> float:
+        """A time of the run in the package's working hours."""
+        cell = self._cell
+        return cell.model.timeline.hours(time, opening=opening) if cell.calendared else float(time)
 
     def _jobs(self) -> list[Job]:
         cell, records = self._cell, self._yard.jobs
-        left = records["left"].copy()
-        benches = self._yard.alarms[: self._yard.run["timer_alarm"][0]]
-        working = benches[benches["what"] >= 0]
-        left[working["what"]] = working["time"] - self.now
-        states, worked = records["state"].tolist(), (records["hours"] - left).clip(0).tolist()
-        reached = dict(zip(cell.shops, self._yard.shops["head"].tolist(), strict=True))
-        reached_by = {shop.name: head for shop, head in reached.items()}
+        left = (records["left"] + self._yard.ties["beyond"]) * (records["state"] == layout.STARTED)
+        gangs = [max(job.workers, 1) for job in cell.jobs]
+        states, worked = (
+            records["state"].tolist(),
+            ((records["hours"] - left) * gangs).clip(0).tolist(),
+        )
+        reached_by = dict.fromkeys(cell.model.shops, layout.NO_RANK)  # the first that still waits
+        for job, state, rank in zip(cell.jobs, states, records["rank"].tolist(), strict=True):
+            if state <= layout.READY:
+                reached_by[job.shop] = min(reached_by[job.shop], rank)
         jobs = []
         for i, job in enumerate(cell.jobs):
             if states[i] == layout.DONE:
@@ -125,10 +136,10 @@ class Life:
                 ):
                     jobs.append(job)
             elif job.status == "ordered" or job.id in self.bought.quotes:
-                left_at = float(records["start"][i]) if states[i] == layout.AWAY else None
+                left_at = self._hours(records["start"][i]) if states[i] == layout.AWAY else None
                 jobs.append(self._ordered(job, left_at))
             else:
-                jobs.append(self._under_way(job, worked[i]) if states[i] == layout.STARTED else job)
+                jobs.append(self._under_way(job, worked[i]) if states[i] > layout.READY else job)
         return jobs
 
     def _under_way(self, job: Job, worked: float) -> Job:

@@ -10,14 +10,37 @@ import numpy as np
 from overhaul.models import markov, paper
 from overhaul.models.cell import Cell
 from overhaul.models.clock import INSTANT
+from overhaul.models.features import ANY_METHOD, MARKOV
 from overhaul.models.hours import Floats
 from overhaul.models.kernel.layout import IN_HOUSE, Array
 from overhaul.models.sampler import Sampler
+from overhaul.models.selection import Selection
 
 _MOST_EFFORT = 4e8  # numbers updated, about two seconds; a larger chain is simulated instead
 
+# Beyond one worker to a job in a steady shop, the paper leaves things out. It may be asked to
+# decide in spite of the first kind. With the second, its figure is of some other yard.
+_PAPER_PASSES_OVER = {
+    "growth": "Overhaul.growth Overhaul.growth_sd",
+    "jobs that may not be needed": "Job.chance",
+    "predecessors": "Job.after Link.job Link.lag",
+    "changes of crew": "Crew.shop Crew.start Crew.end Crew.workers Crew.cost",
+}
+_PAPER_CANNOT = {
+    "gangs": "Job.workers Job.needs Need.shop Need.workers",
+    "links that overlap": "Link.kind Link.share",
+    "dates on jobs": "Job.not_before Job.due",
+    "calendars": "Job.calendar Link.calendar Shop.hours_per_day Shop.working_days",
+    "overtime": "Crew.hours_per_day Crew.working_days",
+    "unlimited shops": "Shop.unlimited",
+    "emergencies in bursts": "Shop.burstiness",
+}
+
 
 class Formula(Protocol):
+    def under(self, selection: Selection) -> "Formula":
+        """The formula for this selection's work order."""
+
     def cdf(self, choices: Array, departures: Array, column: int, times: Floats) -> Floats:
         """The chance that this column of the cell has finished, as [choice, time]."""
 
@@ -30,6 +53,9 @@ class Certain:
 
     def __init__(self, cell: Cell, sampler: Sampler) -> None:
         self._cell, self._sampler = cell, sampler
+
+    def under(self, selection: Selection) -> "Certain":
+        return Certain(self._cell.under(selection), self._sampler)
 
     def cdf(self, choices: Array, departures: Array, column: int, times: Floats) -> Floats:
         late = self._lateness(choices, departures)[:, [column]].astype(float)
@@ -49,10 +75,13 @@ class Identical:
         self._cell, self._rate = cell, rate
         self._shop, self._due = cell.shops[0], max(float(cell.dues[0]), 0.0)
 
+    def under(self, selection: Selection) -> "Identical":
+        return self
+
     @classmethod
     def of(cls, cell: Cell) -> "Identical | None":
         model, shop = cell.model, cell.shops[0]
-        if not cell.plain or model.correlated:
+        if not (cell.plain and cell.features <= MARKOV) or model.correlated:
             return None
         if not all(model.hours[job.id].exponential for job in cell.jobs):
             return None
@@ -61,7 +90,6 @@ class Identical:
         lam, _, m = paper.emergency_figures(shop)
         if not (
             all(math.isclose(h.mean, first.mean) for h in hours)
-            and all(job.chance == 1 for job in cell.jobs)
             and (sd is None or not (lam or m) or math.isclose(sd, shop.emergency_hours))
         ):
             return None
@@ -101,9 +129,12 @@ class Paper:
         self._cell = cell
         self._columns = cell.yard.jobs["column"][: len(cell.jobs)]
 
+    def under(self, selection: Selection) -> "Paper":
+        return self
+
     def cdf(self, choices: Array, departures: Array, column: int, times: Floats) -> Floats:
         model, (shop, overhaul) = self._cell.model, self._cell.columns[column]
-        if shop is None:
+        if not shop or model.shops[shop].unlimited:
             return np.ones((len(choices), len(times)))
         start = max(model.package.overhauls[overhaul].start, 0.0)
         finishes = []
@@ -119,6 +150,8 @@ class Paper:
 
     def hours_to_shed(self, choice: Array, column: int) -> float:
         model, (name, index) = self._cell.model, self._cell.columns[column]
+        if model.shops[str(name)].unlimited:
+            return 0.0
         overhaul = model.package.overhauls[index]
         time = overhaul.due - max(overhaul.start, 0.0)
         content = (model.shops[str(name)], *self._work(choice, column), time, overhaul.target)
@@ -128,6 +161,17 @@ class Paper:
         kept = (choice[: len(self._columns)] == IN_HOUSE) & (self._columns == column)
         mean, variance = self._cell.moments[kept].sum(axis=0)
         return float(mean), float(variance)
+
+
+def paper_leaves_out(cells: list[Cell], gravely: bool = False) -> tuple[str, ...]:
+    """What these cells have that the paper has not, in a planner's words; or only the grave."""
+    left = set[str]().union(*(cell.features for cell in cells)) - ANY_METHOD - {"Overhaul.start"}
+    said = []
+    for words, names in (_PAPER_PASSES_OVER | _PAPER_CANNOT).items():
+        if left & set(names.split()) and (words in _PAPER_CANNOT or not gravely):
+            said.append(words)
+        left -= set(names.split())
+    return (*said, *sorted(left))
 
 
 def formula(cell: Cell, method: str, sampler: Sampler) -> Formula | None:

@@ -4,11 +4,10 @@ The passes take lengths and lags on one scale of hours. A length may be an array
 each simulated run.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
-
-import numpy as np
 
 from overhaul.models.entries import Link
 
@@ -51,7 +50,7 @@ class Network:
         start: Times = {}
         finish: Times = {}
         for job in self.order:
-            begins, ends = starts[job], -np.inf
+            begins, ends = starts[job], -math.inf
             for link in self.after[job]:
                 time = (start if link.kind[0] == "S" else finish)[link.job] + link.lag
                 if link.kind[1] == "S":
@@ -63,7 +62,7 @@ class Network:
 
     def latest(self, lengths: Mapping[str, Any], dues: Mapping[str, Any]) -> tuple[Times, Times]:
         """The backward pass: each job's latest start and finish that keep all the `dues`."""
-        start: Times = dict.fromkeys(self.order, np.inf)
+        start: Times = dict.fromkeys(self.order, math.inf)
         finish: Times = {job: dues[job] for job in self.order}
         for job in reversed(self.order):
             start[job] = _sooner(start[job], finish[job] - lengths[job])
@@ -80,10 +79,9 @@ class Network:
 
 
 def _later(one: Any, other: Any) -> Any:
-    arrays = isinstance(one, np.ndarray) or isinstance(other, np.ndarray)
-    return np.maximum(one, other) if arrays else max(one, other)
+    one, other = (one, other) if isinstance(other, float | int) else (other, one)
+    return max(one, other) if isinstance(one, float | int) else one.clip(min=other)
 
 
 def _sooner(one: Any, other: Any) -> Any:
-    arrays = isinstance(one, np.ndarray) or isinstance(other, np.ndarray)
-    return np.minimum(one, other) if arrays else min(one, other)
+    return -_later(-one, -other)

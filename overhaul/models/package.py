@@ -92,7 +92,8 @@ class Package:
             return next(c for c in (*self.calendars, ALWAYS) if c.name == who)
         if isinstance(who, Job):
             return self.calendar_of(who.calendar or self._shops[who.shop])
-        chain = [who, self._shops[who.shop]] if isinstance(who, Crew) else [who] if who else []
+        chain: list[Shop | Crew] = [who] if who else []
+        chain += [self._shops[who.shop]] if isinstance(who, Crew) else []
         hours = next(filter(None, (c.hours_per_day for c in chain)), self.clock.hours_per_day)
         days = next(filter(None, (c.working_days for c in chain)), self.clock.working_days)
         return _daily("", hours, tuple(days))

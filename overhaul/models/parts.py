@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from overhaul.models.cell import Cell, Column
+from overhaul.models.cell import OWN_DUE, Cell, Column
 from overhaul.models.hours import Floats, Trip
 from overhaul.models.kernel.layout import Array
 from overhaul.models.methods import Formula
@@ -28,12 +28,18 @@ class Part(Protocol):
 
 
 def pick(columns: list[Column], overhaul: int, shop: str | None = None) -> list[int]:
+    """The columns that must all be on time for the overhaul, or for one shop's part of it."""
     return [i for i, (s, o) in enumerate(columns) if o == overhaul and shop in (None, s)]
+
+
+def finishes(columns: list[Column], overhaul: int, shop: str | None = None) -> list[int]:
+    """Those of `pick` whose latest is the finish."""
+    return [i for i in pick(columns, overhaul, shop) if columns[i][0] != OWN_DUE]
 
 
 def worst(lateness: Array, columns: list[Column], overhauls: int) -> Array:
     """Lateness by column on the last axis, turned into lateness by overhaul."""
-    result = np.full((*lateness.shape[:-1], overhauls), -np.inf, np.float32)
+    result = np.full((*lateness.shape[:-1], overhauls), -np.inf)
     for column, (_, overhaul) in enumerate(columns):
         np.maximum(result[..., overhaul], lateness[..., column], out=result[..., overhaul])
     return result
@@ -63,7 +69,7 @@ class Sampled:
 
     def cdf(self, overhaul: int, times: Floats, shop: str | None = None) -> Floats:
         due = self.model.package.overhauls[overhaul].due
-        return self.sample.within(pick(self.columns, overhaul, shop), times - due)
+        return self.sample.within(finishes(self.columns, overhaul, shop), times - due)
 
 
 @dataclass
@@ -86,7 +92,7 @@ class Calculated:
 
     def cdf(self, overhaul: int, times: Floats, shop: str | None = None) -> Floats:
         result = np.ones(len(times))
-        for column in pick(self.columns, overhaul, shop):
+        for column in finishes(self.columns, overhaul, shop):
             result *= self.formula.cdf(self.choice[None], self.departures, column, times)[0]
         return result
 

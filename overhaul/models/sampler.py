@@ -2,12 +2,12 @@
 
 import math
 import os
+import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from dataclasses import dataclass
-from functools import partial
 from typing import Self
 
 import numpy as np
@@ -27,13 +27,15 @@ _PIECE = 400_000  # events, about a hundredth of a second
 _TRACED_TOGETHER = 125  # runs
 _TOTALS = 2**21  # runs of a stream whose total work is remembered, over all cells
 _GUESS = 0.12  # of the work of a run
+_SILENCE = 1.0  # seconds, after which long work says that it is still going on
 _COMPILING = "Compiling the simulator; this happens once"
 _NO_RESCUE = np.zeros(0, np.int16)
 
 
 @dataclass(frozen=True)
 class Trace:
-    """Runs in detail: [run, job] arrays, `lateness[run, column]` and mean `idle[shop, period]`.
+    """Runs in detail: [run, job] arrays, `lateness[run, column]` and the mean worker-hours that are
+    `idle` and `busy`, as [shop, period]. A job's `hours` are how long it lasts with its whole gang.
 
     `calm` is the last time before a job's start that its shop had a worker to spare, and `cause`
     the predecessor that held it up longest, or -1.
@@ -47,6 +49,7 @@ class Trace:
     cause: Array
     lateness: Array
     idle: Array
+    busy: Array
 
 
 class Sampler:
@@ -62,6 +65,7 @@ class Sampler:
         self.seed, self.cancel, self._progress = seed, cancel, progress
         self._threads = threads or min(os.cpu_count() or 1, 16)
         self._pool = ThreadPoolExecutor(max(self._threads - 1, 1))
+        self._said, self._said_at = Progress("Simulating"), time.monotonic()
 
     def __enter__(self) -> Self:
         return self
@@ -76,15 +80,20 @@ class Sampler:
         return other
 
     def report(self, step: str, done: float | None = None) -> None:
+        self._said, self._said_at = Progress(step, done), time.monotonic()
         if self._progress:
-            self._progress(Progress(step, done))
+            self._progress(self._said)
 
     def check(self) -> None:
         if self.cancel and self.cancel():
             raise Cancelled
 
     def call(self, entry: calls.Entry, scratch: calls.Scratch, *arguments: object) -> None:
-        entry(scratch, *arguments, on_compile=partial(self.report, _COMPILING))
+        entry(scratch, *arguments, on_compile=self._compiling)
+
+    def _compiling(self) -> None:
+        if self._progress:
+            self._progress(Progress(_COMPILING))
 
     def stream(self, name: str) -> np.uint64:
         return np.uint64(key(self.seed, name))
@@ -100,32 +109,32 @@ class Sampler:
         rescue: tuple[float, Array] = (0.0, _NO_RESCUE),
         dues: Array | None = None,
         into: Array | None = None,
+        queues: Array | None = None,
     ) -> Array:
         """Finish less due date as [run, choice, column]; infinite if not done by `until`.
 
-        Given `into`, only its NaNs are simulated, in place.
+        Given `into`, only its NaNs are simulated, in place. `queues` has a work order for each
+        choice, or one for all; without it the cell's own is used.
         """
         shape = len(numbers), len(choices), len(cell.columns)
-        result = np.full(shape, np.nan, np.float32) if into is None else into
+        result = np.full(shape, np.nan) if into is None else into
         choices = np.ascontiguousarray(choices, np.int16)
         numbers, seed = np.ascontiguousarray(numbers, np.int64), self.stream(stream)
-        stop, untraced = (
-            float(cell.horizon if until is None else until),
-            np.zeros((0, 0, 0), np.float32),
-        )
-
-        marks = cell.dues if dues is None else dues
+        stop = float(cell.run_time(cell.horizon if until is None else until, opening=True))
+        marks, leaves = cell.dues if dues is None else dues, cell.run_times(departures)
+        orders, untraced = _rows(cell, queues), np.zeros((0, 0, 0))
 
         def work(rows: slice) -> None:
-            cell.scratch.yard.jobs["leave"] = departures
+            cell.scratch.yard.ties["leave"] = leaves
             self.call(
                 calls.simulate,
                 cell.scratch,
                 choices,
+                orders,
                 seed,
                 numbers[rows],
                 stop,
-                float(rescue[0]),
+                float(cell.run_time(rescue[0])),
                 rescue[1],
                 marks,
                 result[rows],
@@ -144,7 +153,7 @@ class Sampler:
         outline, due, size = (
             cell.outline,
             float(cell.dues[0]),
-            _TOTALS // max(len(cell.model.cells), 16),
+            _TOTALS // max(len(cell.model.shops), 16),
         )
         totals = cell.model.package._memo.get(
             (cell.fingerprint, due, seed, size), lambda: np.zeros(size, np.float32)
@@ -177,7 +186,7 @@ class Sampler:
             )
 
         finishes = np.concatenate([batch(first) for first in range(0, runs, size)])[:runs]
-        return np.asarray(finishes - cell.dues.astype(np.float32))
+        return np.asarray(finishes - cell.dues)
 
     def trace(
         self,
@@ -187,31 +196,47 @@ class Sampler:
         stream: str,
         numbers: Array,
         idle_edges: Array | None = None,
+        queue: Array | None = None,
     ) -> Trace:
+        """One choice in detail. Worker-hours are counted between `idle_edges`, from zero."""
         edges = np.zeros(0) if idle_edges is None else idle_edges
-        lateness = np.full((len(numbers), 1, len(cell.columns)), np.nan, np.float32)
-        trace = np.empty((len(numbers), len(TRACED), cell.nodes), np.float32)
+        lateness = np.full((len(numbers), 1, len(cell.columns)), np.nan)
+        trace = np.empty((len(numbers), len(TRACED), cell.nodes))
         # Sums of floats depend on their order, so idle time is added up in parts of a fixed size.
-        idle = np.zeros((-(-len(numbers) // _TRACED_TOGETHER), len(cell.shops), len(edges[1:])))
-        until = float(max(cell.horizon, edges.max(initial=0)))
+        shape = -(-len(numbers) // _TRACED_TOGETHER), len(cell.yard.shops), len(edges[1:]), 2
+        tally, until = (
+            np.zeros(shape),
+            float(cell.run_time(max(cell.horizon, edges.max(initial=0)))),
+        )
+        counted = cell.yard._replace(tally=tally[0].ravel(), edges=cell.run_times(edges))
         numbers, seed = np.ascontiguousarray(numbers, np.int64), self.stream(stream)
 
         def work(parts: slice) -> None:
-            scratch = calls.Scratch(cell.yard._replace(idle=idle[0].ravel(), idle_edges=edges))
+            scratch = calls.Scratch(counted)
             yard = scratch.yard
-            yard.jobs["leave"] = departures
+            yard.ties["leave"], yard.run["counting"] = cell.run_times(departures), len(edges) > 1
             for part in range(parts.start, parts.stop):
-                rows, yard.idle[:] = (
+                rows, yard.tally[:] = (
                     slice(part * _TRACED_TOGETHER, (part + 1) * _TRACED_TOGETHER),
                     0,
                 )
-                what = choice[None], seed, numbers[rows], until, 0.0, _NO_RESCUE, cell.dues
-                self.call(calls.simulate, scratch, *what, lateness[rows], trace[rows])
-                idle[part].flat = yard.idle
+                what = seed, numbers[rows], until, 0.0, _NO_RESCUE, cell.dues
+                self.call(
+                    calls.simulate,
+                    scratch,
+                    choice[None],
+                    _rows(cell, queue),
+                    *what,
+                    lateness[rows],
+                    trace[rows],
+                )
+                tally[part].flat = yard.tally
 
-        self._share(calls.simulate, work, len(idle), cell.events * len(numbers))
+        self._share(calls.simulate, work, len(tally), cell.events * len(numbers))
         fields = dict(zip(TRACED, trace.swapaxes(0, 1), strict=True))
-        return Trace(**fields, lateness=lateness[:, 0], idle=idle.sum(axis=0) / len(numbers))
+        idle, busy = np.moveaxis(tally.sum(axis=0)[: len(cell.shops)] / len(numbers), -1, 0)
+        idle[[shop.unlimited for shop in cell.shops]] = 0.0
+        return Trace(**fields, lateness=lateness[:, 0], idle=idle, busy=busy)
 
     def _share(
         self, entry: calls.Entry, work: Callable[[slice], None], rows: int, events: float
@@ -227,15 +252,26 @@ class Sampler:
                 check()
                 work(piece)
 
+        def attend() -> None:
+            self.check()
+            if time.monotonic() > self._said_at + _SILENCE:
+                self.report(self._said.step, self._said.done)
+
         helpers = [self._pool.submit(take, lambda: None) for _ in range(min(threads, count) - 1)]
         try:
             self.check()
-            take(self.check)
+            take(attend)
         finally:
             pieces.clear()
             for helper in helpers:
                 if not helper.cancel():
                     helper.result()
+
+
+def _rows(cell: Cell, queues: Array | None) -> Array:
+    return np.ascontiguousarray(
+        np.atleast_2d(cell.own_queue if queues is None else queues), np.int32
+    )
 
 
 def _next(pieces: deque[slice]) -> slice | None:

@@ -39,7 +39,7 @@ class Sample:
 
     @property
     def nbytes(self) -> int:
-        return 8 * self.lateness.nbytes
+        return 4 * self.lateness.nbytes
 
     @cached_property
     def heaviest(self) -> float:
@@ -66,7 +66,7 @@ class Sample:
                 counts = np.append(0.0, np.cumsum(self.weights[order]))
                 self._sorted[tuple(columns)] = late[order], counts / counts[-1]
         late, shares = self._sorted[tuple(columns)]
-        return shares[late.searchsorted((margins + INSTANT).astype(np.float32), "right")]
+        return shares[late.searchsorted(margins + INSTANT, "right")]
 
     def _worst(self, columns: list[int]) -> Array:
         return np.asarray(self.lateness[:, columns].max(axis=1, initial=-np.inf))
@@ -87,8 +87,7 @@ def sample(sampler: Sampler, cell: Cell, choice: Array, stream: str, runs: int) 
         )
         late, weights, sides = np.hstack(batches)
         wrong = weights[np.where(late > INSTANT, sides < 0, sides > 0)]
-        lateness = late.astype(np.float32)[:, None]
-        return Sample(len(keys) * size, lateness, weights, float(wrong @ (wrong - 1)))
+        return Sample(len(keys) * size, late[:, None], weights, float(wrong @ (wrong - 1)))
 
     return memo.get((*content, "whole", -(-runs // size)), whole)
 
@@ -113,7 +112,7 @@ def screened(
     if len(numbers) < _PILOT or not worth_thinning(cell, len(numbers) * len(choices)):
         return sampler.lateness(cell, choices, departures, stream, numbers, until)
     guesses = sampler.guesses(cell, choices, stream, numbers)
-    late, pilot = guesses[..., None].copy(), _closest(guesses)
+    late, pilot = guesses[..., None].astype(float), _closest(guesses)
     late[pilot] = np.nan
     sampler.lateness(cell, choices, departures, stream, numbers, into=late)
     errors = np.sort(late[pilot, 0] - guesses[pilot])

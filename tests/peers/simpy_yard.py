@@ -245,6 +245,6 @@ class Yard:
         settings = self.package.settings
         hours = hours_needed(self.rng, job, settings.default_spread) * self.growth[job.overhaul]
         turn = {"longest first": -job.hours, "as listed": 0, "random": self.rng.random()}
-        rank = (self.urgency[job.overhaul], turn[settings.sequence], row)
+        rank = (self.urgency[job.overhaul], turn.get(settings.sequence, -job.hours), row)
         if hours > 0:
             yield from self.floors[job.shop].do(hours, rank, job.status == "in progress")

@@ -5,6 +5,7 @@ machine code is kept in a file, from which llvmlite alone can load it.
 """
 
 import ctypes
+import sys
 import threading
 from collections.abc import Callable, Hashable, Sequence
 from functools import cache
@@ -67,7 +68,7 @@ class Entry:
         """The function, and the engine that holds its code."""
         label = store.label(self._name, repr(kinds), *_processor())
         if (code := store.read(label)) is None:
-            if on_compile:
+            if on_compile and f"{__package__}.compiling" not in sys.modules:  # else it has said so
                 on_compile()
             function = getattr(import_module(f"{__package__}.{self._module}"), self._name)
             compiling = import_module(f"{__package__}.compiling")

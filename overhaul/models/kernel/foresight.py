@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from overhaul.models.kernel.compiling import inner
-from overhaul.models.kernel.draws import STEP, Bits, exponential
+from overhaul.models.kernel.draws import STEP, Bits
+from overhaul.models.kernel.emergencies import emergency_gap, emergency_hours, seed_emergencies
 from overhaul.models.kernel.layout import STRETCH, Array, Yard
 from overhaul.models.kernel.runs import draw_hours, open_run
-from overhaul.models.kernel.workshop import emergency_hours, seed_emergencies
 
 
 @inner
@@ -26,7 +26,7 @@ def _emergency_work(yard: Yard, due: float) -> float:
         present -= 1
         if present < 0:
             arrivals += STEP
-            time += shop.gap * exponential(arrivals)
+            time += emergency_gap(shop, arrivals)
         if time >= due:
             return work
         services += STEP

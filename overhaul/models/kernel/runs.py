@@ -1,44 +1,30 @@
-"""Whole runs: drawing one, living through it, and the entry points for Python."""
+"""Whole runs: drawing one, setting it up, and the entry points for Python."""
 
 import math
 
-from overhaul.models.kernel.alarms import clear_alarms, next_alarm
+from overhaul.models.kernel.alarms import clear_alarms, set_alarm
 from overhaul.models.kernel.compiling import hot, inner
 from overhaul.models.kernel.draws import STEP, Bits, draw, gamma_at_once, mix, uniform
+from overhaul.models.kernel.emergencies import open_shop
+from overhaul.models.kernel.events import advance
+from overhaul.models.kernel.hands import count_hours, note_loan, work_left
 from overhaul.models.kernel.layout import (
+    ARRIVAL,
     BLOCKED,
-    CREW,
     DONE,
-    FIXED,
+    EMERGENCY,
     IN_HOUSE,
     READY,
     STARTED,
     Array,
-    Record,
     Yard,
     index_of,
 )
-from overhaul.models.kernel.network import enqueue, release, ring_timer, unsettle
-from overhaul.models.kernel.workshop import count_idle, handle_event, open_shop, settle, silence
+from overhaul.models.kernel.links import announce_start, release
+from overhaul.models.kernel.queues import clear_queues, enqueue
+from overhaul.models.kernel.shifts import EDGE, add_overtime, after, between, on_the_clock
 
-_TOGETHER = 1e-9  # events this close happen at once, before any worker chooses
 _NEEDED, _PLACE = Bits(0xA0761D6478BD642F), Bits(0xE7037ED1A0B428DB)
-
-
-@inner
-def _shuffle(yard: Yard) -> None:
-    """Put each tier of each queue in a random order that depends on the run alone."""
-    for place in range(len(yard.queue)):
-        index = yard.queue[place]
-        job = yard.jobs[index]
-        job.left = uniform(yard.run[0].stream + (job.key ^ _PLACE))
-        while place > 0:
-            ahead = yard.jobs[yard.queue[place - 1]]
-            if ahead.tier != job.tier or ahead.left <= job.left:
-                break
-            yard.queue[place], ahead.rank = yard.queue[place - 1], place
-            place -= 1
-        yard.queue[place], job.rank = index, place
 
 
 @inner
@@ -66,95 +52,89 @@ def draw_hours(yard: Yard, count: int) -> float:
     return total
 
 
+@hot
+def _lot(yard: Yard, index: int) -> float:
+    return uniform(yard.run[0].stream + (yard.jobs[index].key ^ _PLACE))
+
+
 @inner
-def _draw_run(yard: Yard, seed: Bits, number: int) -> None:
-    open_run(yard, seed, number)
-    draw_hours(yard, len(yard.jobs))
-    if yard.run[0].shuffle:
-        _shuffle(yard)
+def _take_order(yard: Yard, queues: Array, row: int) -> None:
+    """Rank the jobs. A shuffle stays within each tier, and depends on the run alone."""
+    for place in range(len(yard.queue)):
+        entry = index_of(queues[row, place])
+        index = max(entry, ~entry)
+        job = yard.jobs[index]
+        job.reserve = entry < 0 and job.takes_anybody
+        while place > 0 and yard.run[0].shuffle:
+            ahead = yard.queue[place - 1]
+            if yard.jobs[ahead].tier != job.tier or _lot(yard, ahead) <= _lot(yard, index):
+                break
+            yard.queue[place], yard.jobs[ahead].rank = ahead, place
+            place -= 1
+        yard.queue[place], job.rank = index, place
+
+
+@inner
+def _take_hires(yard: Yard, choice: Array) -> None:
+    changed = False
+    for item in range(len(yard.jobs), len(choice)):
+        changed |= yard.choice[item] != choice[item]
+        yard.choice[item] = choice[item]
+    if changed:
+        add_overtime(yard)
+
+
+@inner
+def _resume(yard: Yard, index: int) -> None:
+    """A job under way at the status date begins with all its places borrowed."""
+    job = yard.jobs[index]
+    job.state, job.left, job.pace = STARTED, job.hours, 0.0
+    for k in range(job.first_need, job.last_need):
+        need = yard.needs[k]
+        need.bench = -1
+        for _ in range(need.count):
+            note_loan(yard, yard.shops[need.shop], k)
+    announce_start(yard, index)
 
 
 @inner
 def _begin(yard: Yard, choice: Array) -> None:
     """Go to time zero of the run last drawn, with these jobs out and these hands hired."""
     run = yard.run[0]
-    run.now, run.unfinished, run.unsettled, run.period = 0.0, len(yard.jobs), 0, 0
-    for item in range(len(choice)):
-        yard.choice[item] = choice[item]
+    run.now, run.unfinished, run.unsettled = 0.0, len(yard.jobs), 0
+    _take_hires(yard, choice)
     for column in range(len(yard.finish)):
-        yard.finish[column] = 0.0
-    for word in range(len(yard.waiting)):
-        yard.waiting[word] = 0
+        yard.finish[column] = 0.0 if column < run.first_due_column else -math.inf
     clear_alarms(yard)
+    yard.alarms[run.timer_alarm + 1].time = math.inf
     for index in range(len(yard.shops)):
-        open_shop(yard, yard.shops[index])
-        unsettle(yard, index)
-    for place in range(len(yard.queue) - 1, -1, -1):
-        index = yard.queue[place]
+        open_shop(yard, index)
+    clear_queues(yard)
+    for index in range(len(yard.jobs)):
         job = yard.jobs[index]
-        job.quote, job.waits_for, job.ready, job.cause = choice[index], job.predecessors, 0.0, -1
-        job.start = job.end = job.calm = 0.0
+        job.quote, job.state, job.start, job.end, job.calm = choice[index], BLOCKED, 0.0, 0.0, 0.0
         if not job.tracked and (job.quote != IN_HOUSE or job.hours <= 0):
             job.state = DONE
             run.unfinished -= 1
-        elif job.waits_for:
-            job.state = BLOCKED
-        elif job.quote != IN_HOUSE or job.hours <= 0:
-            release(yard, index)
-        elif job.under_way:
-            shop = yard.shops[job.shop]
-            job.state, job.left = STARTED, job.hours
-            yard.interrupted[shop.first_rank + shop.interrupted] = index
-            shop.interrupted += 1
-        else:
+        elif job.tracked or job.not_before:
+            ties = yard.ties[index]
+            ties.ready, ties.hold, ties.beyond = job.not_before, ties.not_done_before, 0.0
+            ties.waits_for, ties.held_by = ties.start_links, ties.finish_links
+            ties.next_lead, ties.cause, ties.holder = ties.first_lead, -1, -1
+            if not ties.waits_for and not (job.under_way and job.hours > 0):
+                release(yard, index)
+        elif not job.under_way:
             enqueue(yard, job)
-
-
-@hot
-def _may_coincide(yard: Yard, shop: Record, what: int) -> bool:
-    """Whether another event can fall at the same instant. None meets a random time by chance."""
-    if what >= 0:
-        job = yard.jobs[what]
-        return (job.last_link > job.first_link) | (yard.laws[what].kind == FIXED)
-    return (what == CREW) | (yard.laws[shop.law].kind == FIXED)
-
-
-@inner
-def _advance(yard: Yard, until: float) -> None:
-    """Handle events until the work is done and idle time is counted, or the next is too late."""
-    run = yard.run[0]
-    counted = yard.idle_edges[len(yard.idle_edges) - 1] if len(yard.idle_edges) else 0.0
-    while run.unfinished or run.now < counted:
-        place = next_alarm(yard)
-        alarm = yard.alarms[place]
-        if run.unsettled and (alarm.time > run.now + _TOGETHER or alarm.time > until):
-            run.unsettled -= 1
-            shop = yard.shops[yard.unsettled[run.unsettled]]
-            shop.unsettled = False
-        else:
-            if counted:
-                count_idle(yard, min(alarm.time, until))
-            if alarm.time > until:
-                run.now = until
-                return
-            run.now = alarm.time
-            if alarm.shop < 0:
-                ring_timer(yard)
-                continue
-            shop = yard.shops[alarm.shop]
-            shared = run.simultaneous and (run.unsettled or _may_coincide(yard, shop, alarm.what))
-            if handle_event(yard, shop, place, not shared):
-                continue
-            if shared:
-                unsettle(yard, index_of(alarm.shop))
-        if not shop.unsettled:
-            settle(yard, shop)
-        silence(yard, place)
+    for place in range(len(yard.queue) if run.under_way else 0):
+        index = yard.queue[len(yard.queue) - 1 - place]
+        if yard.jobs[index].under_way and yard.jobs[index].hours > 0:
+            _resume(yard, index)
 
 
 @inner
 def _send_out(yard: Yard, choice: Array) -> None:
-    """Order, now, each job of `choice` that has not started."""
+    """Order, now, each job of `choice` that has not started, and form the queues anew."""
+    clear_queues(yard)
     for index in range(len(yard.jobs)):
         job = yard.jobs[index]
         if choice[index] != IN_HOUSE and job.quote == IN_HOUSE and job.state <= READY:
@@ -164,42 +144,49 @@ def _send_out(yard: Yard, choice: Array) -> None:
                 yard.run[0].unfinished -= 1
             elif job.state == READY:
                 release(yard, index)
-
-
-@inner
-def _line_up(yard: Yard) -> None:
-    """Form the queues anew, after jobs went out, were parked or changed places."""
-    for word in range(len(yard.waiting)):
-        yard.waiting[word] = 0
-    for index in range(len(yard.jobs)):
-        if yard.jobs[index].state == READY:
-            enqueue(yard, yard.jobs[index])
+        elif job.state == READY:
+            enqueue(yard, job)
 
 
 @inner
 def _close(yard: Yard) -> None:
     """What is unfinished when the run is cut off never finishes."""
+    for index in range(len(yard.shops) if yard.run[0].counting else 0):
+        count_hours(yard, index)
     for index in range(len(yard.jobs) if yard.run[0].unfinished else 0):
-        job = yard.jobs[index]
+        job, ties = yard.jobs[index], yard.ties[index]
         if job.state != DONE:
             job.start = math.inf if job.state <= READY else job.start
             job.end = math.inf
-            yard.finish[job.column if job.quote == IN_HOUSE else job.away_column] = math.inf
+            yard.finish[job.column if job.quote == IN_HOUSE else ties.away_column] = math.inf
+            if ties.due_column >= 0:
+                yard.finish[ties.due_column] = math.inf
 
 
 @inner
 def _trace(yard: Yard, trace: Array, row: int) -> None:
+    past_closing = 2 * EDGE * yard.run[0].calendared  # a second shift starts after the first ends
     for index in range(len(yard.jobs)):
-        job = yard.jobs[index]
-        trace[row, 0, index], trace[row, 1, index] = job.start, job.end
-        trace[row, 2, index], trace[row, 3, index] = job.ready, job.calm
-        trace[row, 4, index], trace[row, 5, index] = job.hours, job.cause
+        job, ties = yard.jobs[index], yard.ties[index]
+        trace[row, 0, index] = on_the_clock(yard, job.start + past_closing * (job.end > job.start))
+        trace[row, 1, index] = on_the_clock(yard, job.end)
+        trace[row, 2, index] = on_the_clock(yard, ties.ready)
+        trace[row, 3, index] = on_the_clock(yard, job.calm)
+        trace[row, 4, index], trace[row, 5, index] = job.hours, ties.cause
+
+
+@hot
+def _finish_of(yard: Yard, column: int) -> float:
+    if column < yard.run[0].first_due_column and yard.finish[column] > 0:
+        return on_the_clock(yard, yard.finish[column])
+    return yard.finish[column]
 
 
 @inner
 def simulate(
     yard: Yard,
     choices: Array,
+    queues: Array,
     seed: Bits,
     numbers: Array,
     until: float,
@@ -211,41 +198,77 @@ def simulate(
 ) -> None:
     """Fill the NaNs of lateness[run, choice, column], and trace[run, TRACED, job] if it has rows.
 
-    If `rescue` is not empty, its jobs that have not started by `rescue_at` go out then.
+    `queues` has one work order for all choices, or one for each. If `rescue` is not empty, its jobs
+    that have not started by `rescue_at` go out then.
     """
+    ranked = False
     for row in range(len(numbers)):
         drawn = False
         for which in range(len(choices)):
             if len(dues) and not math.isnan(lateness[row, which, 0]):
                 continue
             if not drawn:
-                _draw_run(yard, seed, numbers[row])
-                drawn = True
+                open_run(yard, seed, numbers[row])
+                draw_hours(yard, len(yard.jobs))
+                drawn, ranked = True, ranked and not yard.run[0].shuffle
+            if not ranked:
+                _take_order(yard, queues, min(which, len(queues) - 1))
+                ranked = len(queues) == 1
             _begin(yard, choices[which])
             if len(rescue):
-                _advance(yard, rescue_at)
+                advance(yard, rescue_at)
                 _send_out(yard, rescue)
-                _line_up(yard)
-            _advance(yard, until)
+            advance(yard, until)
             _close(yard)
             for column in range(len(dues)):
-                lateness[row, which, column] = yard.finish[column] - dues[column]
+                lateness[row, which, column] = _finish_of(yard, column) - dues[column]
         if len(trace):
             _trace(yard, trace, row)
 
 
 @inner
-def live(yard: Yard, choice: Array, seed: Bits, number: int, begin: int, until: float) -> None:
-    """One run in steps, for a replay. Between steps Python may reorder and park waiting jobs."""
+def _retime(yard: Yard, to_hours: bool) -> None:
+    """Around a change of shifts, turn the alarms that they govern into hours to go, and back."""
+    now = yard.run[0].now
+    for place in range(yard.run[0].timer_alarm):
+        alarm = yard.alarms[place]
+        shop = yard.shops[alarm.shop]
+        calendar = shop.calendar
+        if alarm.what >= 0:
+            job = yard.jobs[yard.needs[alarm.what].job]
+            if alarm.what != job.first_need or not job.pace:
+                continue
+            calendar = job.calendar
+        elif alarm.what != EMERGENCY and (alarm.what != ARRIVAL or shop.gap == math.inf):
+            continue
+        if to_hours:
+            alarm.time = between(yard, calendar, now, alarm.time)
+        else:
+            set_alarm(yard, place, after(yard, calendar, now, alarm.time))
+
+
+@inner
+def live(
+    yard: Yard, choice: Array, queues: Array, seed: Bits, number: int, begin: int, until: float
+) -> None:
+    """One run in steps, for a replay. Between steps Python may buy, reorder and park waiting jobs.
+
+    Each step leaves in `job.left` the work until the next stop of the jobs under way.
+    """
     if begin:
-        _draw_run(yard, seed, number)
+        open_run(yard, seed, number)
+        draw_hours(yard, len(yard.jobs))
+    _take_order(yard, queues, index_of(0))
+    if begin:
         _begin(yard, choice)
         return
-    for item in range(len(yard.jobs), len(choice)):
-        yard.choice[item] = choice[item]
+    if len(yard.patterns):
+        _retime(yard, True)
+    _take_hires(yard, choice)
+    if len(yard.patterns):
+        _retime(yard, False)
     _send_out(yard, choice)
-    _line_up(yard)
-    for index in range(len(yard.shops)):
-        yard.shops[index].head = yard.shops[index].first_rank
-        unsettle(yard, index)
-    _advance(yard, until)
+    advance(yard, until)
+    for index in range(len(yard.jobs)):
+        if yard.jobs[index].state == STARTED:
+            yard.jobs[index].left = work_left(yard, yard.jobs[index])

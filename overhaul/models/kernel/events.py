@@ -1,0 +1,184 @@
+"""The event loop: advance to the next alarm, apply it, and dispatch the workers who are free."""
+
+import math
+
+from overhaul.models.kernel.alarms import next_alarm, set_alarm
+from overhaul.models.kernel.compiling import hot, inner
+from overhaul.models.kernel.draws import STEP
+from overhaul.models.kernel.emergencies import (
+    CREW_DELAY,
+    await_emergency,
+    change_crew,
+    emergency_gap,
+    start_emergency,
+)
+from overhaul.models.kernel.hands import give_back, go_on, refill, silence, take
+from overhaul.models.kernel.layout import (
+    ARRIVAL,
+    CREW,
+    EMERGENCY,
+    NO_RANK,
+    STARTED,
+    TIMERS,
+    Record,
+    Yard,
+    index_of,
+)
+from overhaul.models.kernel.links import announce_start, finish, plan_next_stop, ring_timer
+from overhaul.models.kernel.queues import dequeue, next_ready, unsettle
+from overhaul.models.kernel.shifts import after, next_open
+
+_TOGETHER = 5e-7  # events this close happen at once, before any worker chooses
+
+
+@inner
+def advance(yard: Yard, until: float) -> None:
+    """Handle events until the work is done and the hours are counted, or the next is too late."""
+    run = yard.run[0]
+    counted = yard.edges[len(yard.edges) - 1] if run.counting else 0.0
+    while run.unfinished or run.now < counted:
+        place = next_alarm(yard)
+        time = yard.alarms[place].time
+        if not (run.unsettled and (time > run.now + _TOGETHER or time > until)):
+            if time > until:
+                run.now = until
+                return
+            _apply(yard, place)
+            if run.simultaneous:
+                silence(yard, place)
+                continue
+        _dispatch(yard)
+        if not run.simultaneous:
+            silence(yard, place)
+
+
+@hot
+def _apply(yard: Yard, place: int) -> None:
+    run, alarm = yard.run[0], yard.alarms[place]
+    what, shop = alarm.what, index_of(alarm.shop)
+    run.now = max(run.now, alarm.time - CREW_DELAY) if what == CREW else alarm.time
+    if what >= 0:
+        _reach_stop(yard, index_of(yard.needs[what].job))
+    elif what == EMERGENCY:
+        yard.shops[shop].serving -= 1
+        give_back(yard, yard.shops[shop], place, 1)
+        unsettle(yard, shop)
+    elif what == ARRIVAL:
+        yard.shops[shop].queued += 1
+        yard.shops[shop].arrivals += STEP
+        gap = emergency_gap(yard.shops[shop], yard.shops[shop].arrivals)
+        await_emergency(yard, yard.shops[shop], gap)
+        unsettle(yard, shop)
+    elif what == CREW:
+        change_crew(yard, shop)
+        unsettle(yard, shop)
+    elif what == TIMERS:
+        ring_timer(yard)
+    else:
+        _wake(yard, place)
+
+
+@hot
+def _reach_stop(yard: Yard, index: int) -> None:
+    """The job's work has got as far as a lead, or is done."""
+    job = yard.jobs[index]
+    if job.tracked and yard.ties[index].beyond > 0:
+        _pass_lead(yard, index)
+        return
+    for k in range(job.first_need, job.last_need):
+        need = yard.needs[k]
+        place = index_of(need.bench)
+        give_back(yard, yard.shops[need.shop], place, yard.alarms[place].present)
+        unsettle(yard, index_of(need.shop))
+    finish(yard, index)
+
+
+@inner
+def _pass_lead(yard: Yard, index: int) -> None:
+    plan_next_stop(yard, index)
+    go_on(yard, yard.jobs[index])
+
+
+@inner
+def _wake(yard: Yard, place: int) -> None:
+    """A calendar opens, for which a ready job was passed over."""
+    set_alarm(yard, place, math.inf)
+    for index in range(len(yard.shops)):
+        if yard.shops[index].asleep:
+            yard.shops[index].asleep = False
+            unsettle(yard, index)
+
+
+@hot
+def _dispatch(yard: Yard) -> None:
+    """Free workers go to emergencies, then to borrowed places, then to ready jobs in work order."""
+    run = yard.run[0]
+    for k in range(run.unsettled):
+        shop = yard.shops[yard.unsettled[k]]
+        while shop.queued and shop.serving < shop.workers:
+            start_emergency(yard, shop)
+        while shop.loans and shop.busy < shop.workers:
+            refill(yard, shop)
+    rank = _next_candidate(yard, 0)
+    while rank < NO_RANK:
+        index = yard.queue[rank]
+        if _may_start(yard, yard.jobs[index]) and _start(yard, index):
+            return  # it may have released others, so the list is gone through again from the top
+        rank = _next_candidate(yard, rank + 1)
+    for k in range(run.unsettled):
+        shop = yard.shops[yard.unsettled[k]]
+        shop.unsettled = False
+        shop.calm = run.now if shop.busy < shop.workers else shop.calm
+    run.unsettled = 0
+
+
+@hot
+def _next_candidate(yard: Yard, rank: int) -> int:
+    """From this rank on, the first ready job that needs a shop in which something has changed."""
+    first = NO_RANK
+    for k in range(yard.run[0].unsettled):
+        shop = yard.shops[yard.unsettled[k]]
+        if shop.busy < shop.workers and shop.ready and rank <= shop.barrier:
+            first = min(first, next_ready(yard, shop, rank))
+    return first
+
+
+@hot
+def _may_start(yard: Yard, job: Record) -> bool:
+    for k in range(job.first_need, job.last_need):
+        need = yard.needs[k]
+        shop = yard.shops[need.shop]
+        if shop.busy + need.count > shop.workers or job.rank > shop.barrier:
+            return False
+    return not yard.run[0].calendared or _is_open(yard, job)
+
+
+@inner
+def _is_open(yard: Yard, job: Record) -> bool:
+    """Whether the job's calendar is open. If not, its shop is woken when it opens."""
+    run = yard.run[0]
+    opens, wake = next_open(yard, index_of(job.calendar), run.now), run.timer_alarm + 1
+    if opens <= run.now:
+        return True
+    yard.shops[yard.needs[job.first_need].shop].asleep = True
+    if opens < yard.alarms[wake].time:
+        set_alarm(yard, wake, opens)
+    return False
+
+
+@hot
+def _start(yard: Yard, index: int) -> bool:
+    """Take the job's whole gang. Whether links leave from its start, or from before its end."""
+    run, job = yard.run[0], yard.jobs[index]
+    job.state, job.start, job.left, job.pace = STARTED, run.now, job.hours, 1.0
+    job.calm = yard.shops[yard.needs[job.first_need].shop].calm
+    for k in range(job.first_need, job.last_need):
+        need = yard.needs[k]
+        need.bench = take(yard, yard.shops[need.shop], -1, k, job.key, index_of(need.count))
+        dequeue(yard, job, index_of(need.shop))
+    tells = job.tracked and yard.ties[index].first_link < yard.ties[index].first_lag
+    if tells:
+        announce_start(yard, index)
+    place = index_of(yard.needs[job.first_need].bench)
+    set_alarm(yard, place, after(yard, job.calendar, run.now, job.left))
+    return tells
