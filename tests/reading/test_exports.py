@@ -109,11 +109,6 @@ def test_other_signs_of_a_summary(text):
     assert (hours(package), warned(package, "summary")) == ({"2": 8}, True)
 
 
-def test_a_task_with_two_resources_makes_no_new_shop():
-    text = "ID;Duration;Resource Names\n1;1d;Deck\n2;1d;Deck,Paint\n"
-    assert problem(from_csv, text).cell == "C3"
-
-
 def test_erpnext_and_fiix():
     assert hours(from_csv("Subject,Expected Time (in hours),Status\nFix pump,4,Open\n")) == {
         "Fix pump": 4

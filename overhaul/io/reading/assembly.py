@@ -1,5 +1,6 @@
 """From the sheets of a file, a setup workbook and the flags to one checked package."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -7,18 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from overhaul.io.files import PathLike
-from overhaul.io.reading import calendar, progress_sheet, yard
+from overhaul.io.reading import calendar, gangs, progress_sheet, yard
 from overhaul.io.reading.book import Book
 from overhaul.io.reading.clutter import drop_clutter, warn_of_hidden
 from overhaul.io.reading.formats import file_content, open_sheets
 from overhaul.io.reading.grid import Sheet
 from overhaul.io.reading.jobs import JobList
-from overhaul.io.reading.log import Log, Place
+from overhaul.io.reading.log import Log, Place, listed
 from overhaul.io.reading.options import check_names, overrides
 from overhaul.io.reading.quantities import folded, label
 from overhaul.io.reading.quotes import warn_of_currencies
 from overhaul.io.reading.setup import Setup
 from overhaul.io.reading.shifts import Calendars
+from overhaul.io.reading.slips import slips
 from overhaul.io.reading.table import Row, Table
 from overhaul.io.reading.times import calendars_in_use
 from overhaul.io.reading.values import Values
@@ -34,13 +36,14 @@ from overhaul.io.reading.vocabulary import (
     Layout,
 )
 from overhaul.models.checks import Fault, faults
-from overhaul.models.errors import InputError
+from overhaul.models.errors import InputError, Problem
 from overhaul.models.package import Crew, Job, Package, Shop
 
 Opener = Callable[[str | None], list[Sheet]]
 """Gives the sheets of the input, in the encoding that the user named if any."""
 
 _PARTS = ("overhauls", "shops", "jobs", "vendors", "crews", "settings", "clock", "calendars")
+_NAMED = {"Overhaul": OVERHAULS, "Shop": SHOPS}
 _TELLING_COLUMNS = {
     "Overhauls": {"Overhaul", "Due"},
     "Shops": {"Shop", "Workers"},
@@ -136,14 +139,35 @@ class Reading:
             for fault in faults(*parts) if parts else ():
                 self._report(fault)
         log = self.log
-        said = {"warnings": log.warnings, "sources": self.paths, "notes": tuple(log.notes)}
-        return Package(**dict(zip(_PARTS, parts, strict=True)) | said)
+        said: dict[str, Any] = {
+            "warnings": log.warnings,
+            "sources": self.paths,
+            "notes": tuple(log.notes),
+        }
+        package = Package(**said, **dict(zip(_PARTS, parts, strict=True)))
+        doubts = self._doubts(package)
+        return package.replace(warnings=(*doubts, *log.warnings)) if doubts else package
+
+    def _doubts(self, package: Package) -> list[str]:
+        """The slips that make the answer look better than it is, a few of each kind."""
+        kinds = defaultdict(list)
+        for slip in slips(package):
+            if slip.flatters:
+                kinds[slip.sheet, slip.column].append(slip)
+        doubts = []
+        for first, *others in kinds.values():
+            place = self.place(first.sheet, first.position, first.column)
+            more = f" ({len(others):,} more like it.)" if others else ""
+            flattery = "This can make the plan look better than it is."
+            where = place._replace(file=None) if place.cell else place
+            said = Problem(f"{first.message}{more} {flattery}", first.remedy, *where)
+            doubts.append(str(said)[0].upper() + str(said)[1:])
+        return doubts
 
     def _parts(self, jobs_table: Table | None) -> tuple[Any, ...]:
         """The fields of the package. A value that could not be read has a harmless stand-in."""
         values, setup = self.values, self.setup
-        self.jobs = JobList(jobs_table, setup, values, self.calendars) if jobs_table else None
-        self._collect_rows()
+        self._collect_rows(jobs_table)
         if not self.tables:
             return ()
         progress_sheet.lay_over(self.books[-1].sheets, self.jobs, self.rows["Shops"])
@@ -155,6 +179,7 @@ class Reading:
         self.calendars.shops = {folded(shop.name): shop for shop in shops}
         vendors = [yard.read_vendor(row, firms, values) for row in rows["Vendors"]]
         jobs = self.jobs.read(ships, trades, firms, rows["Quotes"]) if self.jobs else []
+        self._reconcile(jobs, shops)
         crews = self._crews(trades, shops, jobs)
         overhauls = [yard.read_overhaul(row, ships, values, file) for row in rows["Overhauls"]]
         jobs = self.jobs.with_times(jobs) if self.jobs else []
@@ -167,27 +192,47 @@ class Reading:
             self.log.warn(Place(), message)
         return overhauls, shops, jobs, vendors, crews, settings, values.clock, self.calendars.all
 
+    def _reconcile(self, jobs: list[Job], shops: list[Shop]) -> None:
+        """Say which shops have the size that the export lists, and fit its gangs to the sizes."""
+        if not self.jobs or not (sizes := self.jobs.resources.sizes):
+            return
+        cells = {folded(row.label("Shop")): row.get("Workers") for row in self.rows["Shops"]}
+        for_all = [cell for name, cell in overrides(self.options, "Shops") if name is None]
+        from_file = {name for name, cell in sizes.items() if cells.get(name) == cell}
+        flagged = {cell.value for cell in for_all if cell.name == "Workers"}
+        by_flag = {n for n in sizes if (c := cells.get(n)) and not c.row and c.value in flagged}
+        gangs.reconcile(jobs, shops, from_file, by_flag, self.log)
+        if own := [f"{s.name} {s.workers}" for s in shops if folded(s.name) in from_file]:
+            self.log.note(f"Workers come from the file's list of resources: {listed(own, 20)}.")
+
     def _crews(self, names: yard.Names, shops: list[Shop], jobs: list[Job]) -> list[Crew]:
         """Read the crews, and with them settle which calendars there are for dates to go by."""
-        values, rows, listed = self.values, self.rows["Crews"], self.calendars.all
-        others = any(calendars_in_use(values.clock, shops, jobs, (), listed))
+        values, rows, own = self.values, self.rows["Crews"], self.calendars.all
+        others = any(calendars_in_use(values.clock, shops, jobs, (), own))
         values.clock = replace(values.clock, off_hours=others or any(map(yard.is_overtime, rows)))
         usual = {shop.name: shop.workers for shop in shops}
         crews = [yard.read_crew(row, names, usual, values) for row in rows]
-        values.in_use = list(calendars_in_use(values.clock, shops, jobs, crews, listed))
+        values.in_use = list(calendars_in_use(values.clock, shops, jobs, crews, own))
         return crews
 
-    def _collect_rows(self) -> None:
-        if self.jobs:
-            for extras in reversed(self.rows_of(EXTRAS, None)):
-                self.jobs.add_extras(extras)
-        for layout, name in ((OVERHAULS, "Overhaul"), (SHOPS, "Shop")):
-            tables, flags = self.rows_of(layout, name), overrides(self.options, layout.role)
-            typed = [row.label(name) for rows in tables for row in rows]
-            listed = yard.Names([*typed, *(flagged for flagged, _ in flags if flagged)])
-            mentions = self.jobs.mentions(name, listed) if self.jobs else []
-            rows = yard.overlaid(tables, name, mentions, self.log)
-            self.rows[layout.role] = yard.entries(rows, name, mentions, flags, self.log)
+    def _collect_rows(self, jobs_table: Table | None) -> None:
+        tables = {name: self.rows_of(layout, name) for name, layout in _NAMED.items()}
+        flags = {name: overrides(self.options, layout.role) for name, layout in _NAMED.items()}
+        extras = self.rows_of(EXTRAS, None) if jobs_table else []
+        if jobs_table:
+            typed = [row.label("Shop") for rows in tables["Shop"] for row in rows]
+            named = yard.Names([*typed, *(name for name, _ in flags["Shop"] if name)])
+            beside = [table for book in self.books for table in book.companions(self.setup.mapping)]
+            self.jobs = JobList(jobs_table, self.setup, self.values, self.calendars, beside, named)
+            for rows in reversed(extras):
+                self.jobs.add_extras(rows)
+        for name, layout in _NAMED.items():
+            mentions = self.jobs.mentions(name) if self.jobs else []
+            sizes = self.jobs.resources.sizes if self.jobs and name == "Shop" else {}
+            rows = yard.overlaid(tables[name], name, mentions, self.log)
+            self.rows[layout.role] = yard.entries(
+                rows, name, mentions, flags[name], self.log, sizes
+            )
         for row in self.rows["Overhauls"]:
             row.cells = {
                 n: c for n in ("Growth", "Growth SD") if (c := self.setup.get(n))
@@ -207,6 +252,8 @@ class Reading:
             return
         if not jobs:
             self.log.warn(self.jobs.table.place, "There are no jobs.")
+        if source := next((sheet.source for sheet in self.books[-1].sheets), None):
+            source.explain(self.rows, self.log)
         self.setup.check_columns_found(self.tables)
         warn_of_currencies(self.tables, self.values)
         for table in self.tables:
@@ -239,5 +286,7 @@ class Reading:
         remedy = flaw.remedy
         if (fault.sheet, flaw.column) == ("Jobs", "Job"):
             remedy += ' If the rows are bookings of one job, give --set "Repeated jobs=add up".'
+        if flaw.column == "After" and "not a job" in flaw.message:
+            remedy += ' If the export was filtered, give --set "Unknown links=ignore".'
         if yard.UNREAD not in flaw.message:
             self.log.problem(place, flaw.message, remedy)

@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 
+from overhaul.io.reading.companions import LINKS, companion_headed, companion_named, unstacked
 from overhaul.io.reading.grid import Grid, Sheet, column_letters
 from overhaul.io.reading.headers import find_table, missing, settle_columns
 from overhaul.io.reading.log import Log, Place, listed
+from overhaul.io.reading.own_sheets import own_sheets
 from overhaul.io.reading.quantities import label
 from overhaul.io.reading.table import Cell, Column, Row, Table
 from overhaul.io.reading.vocabulary import (
@@ -18,6 +21,7 @@ from overhaul.io.reading.vocabulary import (
     role_of,
 )
 from overhaul.models.checks import suggestion
+from overhaul.models.errors import InputError
 
 
 @dataclass
@@ -29,6 +33,11 @@ class Book:
     log: Log
     tables: list[Table] = field(default_factory=list)
     _taken: list[Sheet] = field(default_factory=list)
+
+    _stacked: list[tuple[Layout, Grid]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._taken += own_sheets(self.sheets)
 
     def has(self, layout: Layout) -> bool:
         return any(role_of(sheet.name) == layout.role for sheet in self.sheets)
@@ -69,6 +78,8 @@ class Book:
 
     def _likeliest(self, layout: Layout, mapping: Mapping[str, str]) -> Table | None:
         sheets = [sheet for sheet in self._free() if role_of(sheet.name) in (None, "Jobs")]
+        sheets = [sheet for sheet in sheets if not companion_named(sheet.name)] or sheets
+        sheets = [s for s in sheets if not _is_result(s)] or sheets
         merits = [_merit(find_table(sheet.load(), layout, mapping), sheet) for sheet in sheets]
         filled = [sheet for sheet in sheets if sheet.load().rows]
         if not any(merit[0] for merit in merits):
@@ -77,6 +88,21 @@ class Book:
         if len(best) > 1:
             self._report_rivals(layout, best)
         return self._take(best[0], layout, mapping)
+
+    def companions(self, mapping: Mapping[str, str]) -> list[Table]:
+        """The tables of links, assignments and resources, on the jobs' sheet or on others."""
+        tables = [self._table(grid, layout, mapping) for layout, grid in self._stacked]
+        for sheet in self._free():
+            if role_of(sheet.name) or _is_result(sheet):
+                continue
+            named = companion_named(sheet.name)
+            if layout := _companion_on(sheet, named, mapping):
+                tables.append(self._take(sheet, layout, mapping))
+            elif named is LINKS and sheet.load().rows:
+                message = "This sheet is not used, though its name suggests links. For that, "
+                message += "head two of its columns Predecessor and Successor."
+                self.log.warn(Place(self.file, sheet.name), message)
+        return [table for table in tables if table]
 
     def warn_of_unused(self) -> None:
         for sheet in self._free():
@@ -101,6 +127,11 @@ class Book:
     def _take(self, sheet: Sheet, layout: Layout, mapping: Mapping[str, str]) -> Table | None:
         self._taken.append(sheet)
         grid = sheet.load()
+        if layout.role == "Jobs":
+            grid, self._stacked = unstacked(grid)
+        return self._table(grid, layout, mapping)
+
+    def _table(self, grid: Grid, layout: Layout, mapping: Mapping[str, str]) -> Table | None:
         if not grid.rows:
             return None
         table = find_table(grid, layout, mapping)
@@ -156,6 +187,20 @@ class Book:
 
 def _is_result(sheet: Sheet) -> bool:
     return sheet.name in RESULT_SHEETS or (sheet.name or "").startswith("Letter to ")
+
+
+def _companion_on(sheet: Sheet, named: Layout | None, mapping: Mapping[str, str]) -> Layout | None:
+    """The companion that a sheet's name or header shows it to hold."""
+    try:
+        grid = sheet.load()
+    except InputError:
+        if named:
+            raise
+        return None
+    table = find_table(grid, named, mapping) if named else None
+    if (table and not missing(table)) or key(sheet.name or "") == "taskpred":
+        return named
+    return LINKS if LINKS in map(companion_headed, islice(grid.rows.values(), 10)) else None
 
 
 def _merit(table: Table | None, sheet: Sheet) -> tuple[bool, bool, bool]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from overhaul.io.reading import dates
 from overhaul.io.reading.quantities import is_nothing
+from overhaul.io.reading.regions import name_regional_holidays
 from overhaul.io.reading.setup import Setup
 from overhaul.io.reading.table import Row
 from overhaul.io.reading.values import Time, Values
@@ -109,15 +110,24 @@ def _set_dated_clock(
             "Give Start or the setting Status date; on the command line, --start or --status-date.",
         )
     known = moments([status, *starts, *dues])
-    days, country = read_holidays(setup, values, holiday_years(min(known), max(known)))
+    days, countries = _holidays(setup, values, holiday_years(min(known), max(known)))
+    country = next(iter(countries), None)
     origin = min(origins or known)
     values.clock = replace(values.clock, origin=origin, holidays=days, country=country)
+    for code in dict.fromkeys(countries):
+        if not any(other.startswith(f"{code[:2]}-") for other in countries):
+            name_regional_holidays(code, values.clock, origin.date(), max(known).date(), values.log)
 
 
 def read_holidays(
     setup: Setup, values: Values, years: range
 ) -> tuple[tuple[date, ...], str | None]:
     """Every day off, and the first country named."""
+    days, countries = _holidays(setup, values, years)
+    return days, next(iter(countries), None)
+
+
+def _holidays(setup: Setup, values: Values, years: range) -> tuple[tuple[date, ...], list[str]]:
     days: set[date] = set()
     countries: list[str] = []
     for cell in setup.settings.get("Holidays", ()):
@@ -128,7 +138,7 @@ def read_holidays(
                 countries += named
     if "Holidays" not in setup.settings:
         values.log.assume("There are no holidays.")
-    return tuple(sorted(days)), next(iter(countries), None)
+    return tuple(sorted(days)), countries
 
 
 def _warn_of_plain_hours(setup: Setup, values: Values, overhauls: list[Row]) -> None:

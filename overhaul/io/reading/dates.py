@@ -5,24 +5,30 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
+from overhaul.io.reading.languages import LANGUAGES
 from overhaul.io.reading.quantities import LONGEST, Misread, label, quoted, text
-from overhaul.io.reading.vocabulary import key
+from overhaul.io.reading.words import key, place_among
 from overhaul.models.checks import suggestion
 
 DAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_MONTHS = "january february march april may june july august september october november december"
+_WEEKDAYS = (", ".join((*DAY_NAMES, "Weds")), *(language.weekdays for language in LANGUAGES))
+_MONTHS = (
+    "January, February, March, April, May, June, July, August, September, October, November, "
+    "December",
+    *(language.months for language in LANGUAGES),
+)
 _YEARS = range(1950, 2200)
 
 _TIME = re.compile(
     r"(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)?"
     r" ?(?:z|utc|[+-]\d\d(?::?\d\d)?)?$"
 )
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_FIRST_WORD = re.compile(r"([^\W\d_]+)(?:-feira)?\.?,? ")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)|((?:19|20|21)\d\d)(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
-_DAY, _MONTH = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<month>[a-z]{3,9})"
+_DAY, _MONTH = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<month>[^\W\d_]{3,10}?)"
 _NAMED = (
-    re.compile(rf"{_DAY}[-/. ]*(?:of )?{_MONTH}[-/., ]*(?P<year>\d{{4}}|\d\d)"),
+    re.compile(rf"{_DAY}[-/. ]*(?:of |de )?{_MONTH}(?: de)?[-/., ]*(?P<year>\d{{4}}|\d\d)"),
     re.compile(rf"{_MONTH}[-/. ]+{_DAY}[-/., ]+(?P<year>\d{{4}}|\d\d)"),
     re.compile(rf"(?P<year>\d{{4}})[-/. ]{_MONTH}[-/. ]{_DAY}"),
 )
@@ -69,9 +75,13 @@ def _from_text(value: Any, day_first: bool | None) -> datetime | None:
     typed = " ".join(text(value).lower().split()).lstrip("'")
     if len(typed) > LONGEST:
         return None
-    typed = _WEEKDAY.sub("", re.sub(r"( a|\*)$", "", typed))  # P6 marks actual and fixed dates
+    typed = re.sub(r"( a|\*| uhr)$", "", typed)  # P6 marks actual and fixed dates
     clock = _TIME.search(typed)
-    parts = _year_month_day(typed[: clock.start()] if clock else typed, day_first, value)
+    typed = typed[: clock.start()] if clock else typed
+    parts = _year_month_day(typed, day_first, value)
+    first = _FIRST_WORD.match(typed)
+    if not parts and first and place_among(first[1], _WEEKDAYS, 2) is not None:
+        parts = _year_month_day(typed[first.end() :], day_first, value)
     if parts is None:
         return None
     year, month, day = parts
@@ -98,10 +108,9 @@ def _year_month_day(typed: str, day_first: bool | None, value: Any) -> tuple[int
             )
         return (year, second, first) if day_first else (year, first, second)
     for pattern in _NAMED:
-        if found := pattern.fullmatch(typed):
-            for month, name in enumerate(_MONTHS.split(), 1):
-                if name.startswith(found["month"]):
-                    return int(found["year"]), month, int(found["day"])
+        found = pattern.fullmatch(typed)
+        if found and (month := place_among(found["month"], _MONTHS, 3)) is not None:
+            return int(found["year"]), month + 1, int(found["day"])
     return None
 
 
@@ -194,6 +203,7 @@ def _country(name: str) -> str:
 
     codes = {key(alias): names[1] for names in COUNTRIES.values() for alias in names}
     codes |= {"england": "GB-ENG", "scotland": "GB-SCT", "wales": "GB-WLS"}
+    codes |= {"northernireland": "GB-NIR", "uk": "GB"}
     split = re.fullmatch(r"(.+?)[-/ (]+(\w+)\)?", label(name)[:LONGEST])
     if key(name) in codes:
         return codes[key(name)]

@@ -3,12 +3,15 @@
 import math
 import re
 
+from overhaul.io.reading.neighbours import is_duration
 from overhaul.io.reading.quantities import (
     HOUR,
     Misread,
     Unit,
     duration,
     is_nothing,
+    label,
+    number,
     quoted,
     tidy,
     unit_of,
@@ -40,7 +43,39 @@ def hour_units(row: Row, values: Values) -> dict[str, Unit | None]:
     for name, found in cells.items():
         if row.table and found.column.grid is row.table.grid:  # and not from Job extras
             units[name] = own or found.column.unit or main
+    units["Duration"] = unit_of(row.label("Unit for duration"))
+    if (lasts := row.get("Duration")) and not (units["Duration"] or lasts.column.unit):
+        units["Duration"] = own
+    elif "Hours" in cells and units["Duration"] and is_duration(cells["Hours"].column):
+        units["Hours"] = units["Duration"]
     return units
+
+
+def mark_shares(table: Table, values: Values) -> None:
+    """Put a percent sign on three points that are shares of the hours, and lack it.
+
+    Their header may have it. Or else the likely point is 100, and some hours lie outside the three.
+    """
+    rows = [row for row in table.rows if "Hours" in row.cells and row.label("Likely") == "100"]
+    if not any(map(_lies_outside, rows)):
+        rows = []
+    elif not any("%" in column.header for name in _POINTS for column in table.used.get(name, ())):
+        message = "Three points around 100 are read as percentages of the hours."
+        values.log.warn(table.place, message)
+    for row in rows:
+        for name in row.cells.keys() & set(_POINTS):
+            if not row.label(name).endswith("%"):
+                row.cells[name] = row.cells[name]._replace(value=f"{row.label(name)}%")
+
+
+def _lies_outside(row: Row) -> bool:
+    try:
+        low, high = (number(row.label(name), ".") for name in ("Min", "Max"))
+        amount, unit = duration(row.cells["Hours"].value, ".")[0]
+    except Misread:
+        return False
+    in_days = (unit or row.cells["Hours"].column.unit or HOUR) != HOUR
+    return not (low <= amount <= high or (in_days and low <= 8 * amount <= high))
 
 
 def report_unit_doubts(table: Table, values: Values) -> None:
@@ -56,7 +91,7 @@ def report_unit_doubts(table: Table, values: Values) -> None:
             values.log.warn(
                 table.place, f"'{column.header}' is read in {main.unit}, as '{main.header}' is."
             )
-    for column in table.used.get("Hours", ()):
+    for column in (*table.used.get("Hours", ()), *table.used.get("Duration", ())):
         _report_bare_hours(table, column, values)
 
 
@@ -82,9 +117,20 @@ def _report_bare_hours(table: Table, column: Column, values: Values) -> None:
             f"{quoted(units[None][0])} is ambiguous: it has no unit, and others here are not hours."
         )
         values.log.problem(column.place(row.number), message, f"Type its unit. Or g{remedy[1:]}")
+    elif column.field == "Duration" and not table.system and _differs(table):
+        message = f"'{column.header}' is ambiguous beside the work: it names no unit."
+        remedy = f"Head it '{column.header} (days)' or '{column.header} (h)', or give --column "
+        values.log.problem(
+            column.place(table.header_row), message, f'{remedy}"{column.header}=ignore".'
+        )
     elif key(column.header) == "targetdrtnhrcnt" or table.system not in ("Maximo", "SAP PM"):
         message = f"'{column.header}' names no unit, and is read as hours. If that is wrong, g"
         values.log.warn(table.place, message + remedy[1:])
+
+
+def _differs(table: Table) -> bool:
+    both = (row for row in table.rows if {"Hours", "Duration"} <= row.cells.keys())
+    return any(row.label("Hours") != row.label("Duration") for row in both)
 
 
 def _units(column: Column) -> dict[Unit | None, list[object]]:
@@ -109,11 +155,17 @@ def read_estimate(
         for name in ("Hours", *_POINTS)
         if name in row.cells and not is_nothing(row.cells[name].value)
     }
-    read = {
-        name: values.work(row.cells[name], units[name], on)
-        for name in ("Hours", *_POINTS)
-        if name in given
-    }
+    shares = _shares(row, given, values) if given - {"Hours"} else {}
+    read = {name: values.work(row.cells[name], units[name], on) for name in given - shares.keys()}
+    if shares:
+        whole = read.get("Hours", read.get("Likely"))
+        if not given & {"Hours", "Likely"} - shares.keys():
+            message = "The three points are percentages, but there are no Hours for them to be of."
+            values.log.problem(row.place(min(shares)), message, "Give Hours, or points in hours.")
+        read |= {name: whole and tidy(whole * share) for name, share in shares.items()}
+        read.setdefault("Likely", whole)
+        if {"Min", "Max"} <= read.keys():
+            read.pop("Hours", None)
     if not given and needed:
         name = "Hours" if row.table and "Hours" in row.table.used else "Likely"
         required(row, name, values.log, "Give the job's Hours, or its Min, Likely and Max.")
@@ -125,6 +177,17 @@ def read_estimate(
     if not given & {"Min", "Max"} or None in read.values():
         return hours, sd, None
     return _three_points(row, {n: h for n, h in read.items() if h is not None}, sd, values)
+
+
+def _shares(row: Row, given: set[str], values: Values) -> dict[str, float]:
+    """The points that are percentages of the hours. After a Min of `-10%` they are changes."""
+    shares = {}
+    for name in given.intersection(_POINTS):
+        cell = row.cells[name]
+        if "%" in cell.column.header or label(cell.value).endswith("%"):
+            shares[name] = values.share(cell, percent_above=5) or 0.0
+    changes = shares.get("Min", 0) < 0 or row.label("Max").startswith("+")
+    return {name: share + changes for name, share in shares.items()}
 
 
 def _three_points(row: Row, read: dict[str, float], sd: float | None, values: Values) -> Estimate:

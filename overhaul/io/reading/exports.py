@@ -1,13 +1,64 @@
 """The habits of other systems' job lists that go beyond what their columns are called."""
 
 import re
+from collections import Counter
+from contextlib import suppress
+from typing import Any
 
 from overhaul.io.reading.clutter import skip_aloud
-from overhaul.io.reading.headers import is_duration
 from overhaul.io.reading.log import Log
-from overhaul.io.reading.quantities import label, quoted
-from overhaul.io.reading.table import Table
-from overhaul.io.reading.yard import is_resource
+from overhaul.io.reading.neighbours import is_duration
+from overhaul.io.reading.quantities import HOUR, Misread, Unit, duration, label, quoted, unit_of
+from overhaul.io.reading.table import Column, Row, Table
+from overhaul.io.reading.vocabulary import DATED, NUMERIC, TIMED
+from overhaul.io.reading.words import NO, key, keys, units_of
+
+SCHEDULERS = ("MS Project", "Primavera P6", "GanttProject")
+"""The systems that count durations and lags in days, unless they say otherwise."""
+
+_DAY = Unit("day")
+_LINKS = ("After", "Successors", "Lag")
+_GANTT_LINK = re.compile(r"-(FS|SS|FF|SF)(?:[=>]P(-?\d+)D)?")
+
+
+def translate_cells(table: Table) -> None:
+    """Put in English what only the table's language or system explains, such as `2 s` or `NV`."""
+    language = table.language
+    if language is None and table.system != "GanttProject":
+        return
+    letters = units_of(language, letters=True) if language else {}
+    blanks = keys(language.blank) if language else frozenset()
+
+    def english(found: re.Match[str]) -> str:
+        name, elapsed = letters.get(key(found[1]), ("", False))
+        is_code = found[1].isupper() and len(found[1]) == 2
+        return f" {'e' * elapsed}{name}" if name and not is_code else found[0]
+
+    for row in table.rows:
+        for field, cell in list(row.cells.items()):
+            if not isinstance(typed := cell.value, str):
+                continue
+            if field in DATED and key(typed) in blanks:
+                del row.cells[field]
+                continue
+            if field in TIMED & NUMERIC:
+                typed = re.sub(r"(?<=\d) ?([^\W\d_]+)", english, typed)
+            elif field in _LINKS:
+                typed = re.sub(r"([+-] ?[\d.,]+) ?([^\W\d_]+)", lambda m: _lag(m, letters), typed)
+                typed = _GANTT_LINK.sub(lambda m: f"{m[1]}{int(m[2] or 0):+}d", typed)
+            row.cells[field] = cell._replace(value=typed)
+
+
+def _lag(found: re.Match[str], letters: dict[str, tuple[str, bool]]) -> str:
+    name, elapsed = letters.get(key(found[2]), ("", False))
+    return f"{found[1]} {'e' * elapsed}{name}" if name else found[0]
+
+
+def inactive_rows(table: Table, beneath: dict[Row, list[Row]]) -> list[Row]:
+    """The tasks that are switched off, themselves or through their summary."""
+    off = {row for row in table.rows if key(row.label("Active")) in NO}
+    off |= {row for summary in off & beneath.keys() for row in beneath[summary]}
+    return [row for row in table.rows if row in off and row not in beneath]
 
 
 def drop_unmarked_summaries(table: Table, log: Log) -> None:
@@ -19,8 +70,17 @@ def drop_unmarked_summaries(table: Table, log: Log) -> None:
             table.place, "Any summary rows are read as jobs. Export Outline Level to mark them."
         )
         return
-    bare = (row for row in table.rows if not {"Shop", "After"} & row.cells.keys())
-    rows = [row for row in bare if re.search("[1-9]", row.label("Hours"))]
+    awaited = {
+        n for row in table.rows for n in re.findall(r"(?:^|[,;] ?)(\d+)", row.label("After"))
+    }
+    rows = [
+        row
+        for row in table.rows[:-1]
+        if not {"Shop", "After", "Successors"} & row.cells.keys()
+        and not re.search(r"\d", row.label("Constraint date"))
+        and row.label("Job") not in awaited
+        and re.search("[1-9]", row.label("Hours") + row.label("Duration"))
+    ]
     reason = "summary, since it has no resource (export Outline Level to be sure)"
     skip_aloud(table, dict.fromkeys(rows, reason), log)
 
@@ -32,35 +92,130 @@ def restore_whole_ids(table: Table) -> None:
             row.cells["Job"] = row.cells["Job"]._replace(value=row.label("Job")[:-2])
 
 
-def strip_resource_units(table: Table, log: Log) -> None:
-    """`Welder[50%]` is the shop Welder."""
-    for row in table.rows:
-        cell = row.get("Shop")
-        if cell and is_resource(cell) and "[" in label(cell.value):
-            log.warn(cell.place, "A job takes one worker; the units in brackets are not used.")
-            row.cells["Shop"] = cell._replace(
-                value=re.sub(r" ?\[[^\[\]]*\]", "", label(cell.value))
-            )
+def assume_days(table: Table, log: Log) -> None:
+    """A scheduling program's durations with no unit are days."""
+    for column in table.columns if table.system in SCHEDULERS else ():
+        timed = column.meaning and column.field in TIMED & NUMERIC and is_duration(column)
+        if timed and not column.unit and "hrcnt" not in key(column.header):
+            units = _units_in(column.values)
+            if units[None] and units.keys() <= {None, _DAY} and column.meaning:
+                column.meaning = column.meaning._replace(unit=_DAY)
+                log.warn(
+                    table.place,
+                    f"'{column.header}' names no unit, and is read as days, as {table.system} "
+                    f"counts. If it is hours, head it '{column.header} (h)'.",
+                )
+
+
+def duration_unit(table: Table) -> Unit | None:
+    """The unit in which the export counts durations, and so lags; None if it has none."""
+    column = table.column("Duration") or table.column("Hours")
+    if column and is_duration(column):
+        typed = (row.cells[column.field].value for row in table.rows if column.field in row.cells)
+        units = [unit for unit, _ in _units_in(list(typed)).most_common() if unit]
+        if unit := column.unit or next(iter(units), None):
+            unit = Unit(unit.name)
+            return unit if unit == HOUR or table.system not in SCHEDULERS else _DAY
+    return _DAY if table.system in SCHEDULERS else None
+
+
+def _units_in(values: list[Any]) -> Counter[Unit | None]:
+    units: Counter[Unit | None] = Counter()
+    for value in values:
+        with suppress(Misread):
+            amount, unit = duration(value, ".")[0]
+            if amount:
+                units[unit] += 1
+    return units
+
+
+def counts_in_yard_days(column: Column | None, row: Row) -> bool:
+    """Whether a day in this column is the yard's, whatever calendar the job has.
+
+    So it is for labour, such as man days, and for a task of MS Project with its own calendar.
+    """
+    labour = column and re.search("(?i)man|person|work|labo|effort", column.english)
+    calendar = row.get("Calendar")
+    return bool(labour or (calendar and key(calendar.column.english) == "taskcalendar"))
 
 
 def warn_of_system(table: Table, log: Log) -> None:
     """Columns and rows that may not mean to their system what they mean to the planner."""
-    if table.system in ("MS Project", "Primavera P6") and (cost := table.column("Cost")):
+    if table.system in SCHEDULERS and (cost := table.column("Cost")):
         log.warn(
             table.place,
             f"Column '{cost.header}' is read as the extra cost of sending a job out. If it is "
             f'the in-house cost, give --column "{cost.header}=ignore".',
         )
     hours, left = table.column("Hours"), table.column("Hours left")
-    if hours and left and left.values and is_duration(left) and not is_duration(hours):
+    gangs = {"Duration", "Workers"} & table.used.keys()
+    if hours and left and left.values and is_duration(left) and not (is_duration(hours) or gangs):
         message = (
             f"'{left.header}' is read as Hours left, which is too few if a crew shares the job."
         )
         log.warn(table.place, message)
-    for row in table.rows:
+    after = table.column("After")
+    if (
+        table.system == "Primavera P6"
+        and after
+        and after.values
+        and "detail" not in key(after.header)
+    ):
+        message = (
+            f"'{after.header}' may not give kinds and lags; links without are finish-to-start."
+        )
+        log.note(message)
+    if "Duration" in table.used:
+        log.note("Work beside a duration gives a job's gang, and the job lasts its duration.")
+    for row in table.rows if "Work type" in table.used else ():
         if row.label("Work type").upper() == "EM":
             message = (
                 "Emergency work orders (type EM) are read as planned jobs. To count them under "
                 'Emergencies now instead, leave them out with --where "Work type!=EM".'
             )
             log.warn(table.place, message, quoted(row.label("Job")))
+    _name_what_moves_dates(table, log)
+
+
+_MOVES_DATES = (
+    (
+        "pred|succ|depend|prereq|preced|blockedby|blocks|follows|relationship|^lag",
+        'may hold links, which are not used. If so, give --column "{}=After"',
+    ),
+    (
+        "^deadline|^(due|duedate|target(finish|date|completion)|finishnolaterthan|fnlconstraint)$",
+        'is no deadline for the plan unless you give --column "{}=Due"',
+    ),
+    (
+        "constraint|restriction|levell?ingdelay|suspend|^resume|^stop$|expectedfinish|external"
+        "|recurring|^offset",
+        "may move dates, and is not modelled",
+    ),
+)
+
+
+def _name_what_moves_dates(table: Table, log: Log) -> None:
+    linked = "After" in table.used
+    for column in table.columns:
+        if column.meaning or column.ignored:
+            continue
+        name = key(column.english)
+        if any(re.search(r"\d ?(FS|SS|FF|SF)\b", str(value)) for value in column.values[:200]):
+            name += "pred"
+        if linked and re.search("^(uniqueid|wbs)?(pred|succ)(ecessor|essor|list|details)", name):
+            continue  # the same links in another spelling
+        remark = next((said for pattern, said in _MOVES_DATES if re.search(pattern, name)), None)
+        rows = [row for row in table.rows if _says_something(row.values.get(column.index or 0))]
+        for row in rows if remark else ():
+            message = f"Column '{column.header}' {str(remark).format(column.header)}."
+            log.warn(
+                table.place, f"{message} It is filled for these jobs.", quoted(row.label("Job"))
+            )
+
+
+def _says_something(value: Any) -> bool:
+    typed = label(value)
+    nought = re.fullmatch(r"0(?:[.,]0+)? ?(\D*)", typed)
+    if nought and (not nought[1] or unit_of(nought[1].rstrip("?"))):
+        return False
+    return bool(key(typed)) and key(typed) not in NO | keys("NA, NV, NC, ND, NOD, NB, None")

@@ -79,11 +79,15 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """A sheet that is read only if it is wanted. A text file is one sheet with no name."""
+    """A sheet that is read only if it is wanted. A text file is one sheet with no name.
+
+    `source` is the schedule that it was made from, if any.
+    """
 
     name: str | None
     load: Callable[[], Grid]
     hidden: bool = False
+    source: Any = None
 
 
 _BLANKS = " \t\r\n\xa0\u200b\u202f\u3000\ufeff"

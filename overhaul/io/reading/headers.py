@@ -8,7 +8,10 @@ from statistics import mode
 from typing import Any
 
 from overhaul.io.reading.grid import Grid, Values, column_letters
+from overhaul.io.reading.languages import Language
 from overhaul.io.reading.log import Log, listed
+from overhaul.io.reading.neighbours import is_duration as is_duration
+from overhaul.io.reading.neighbours import is_filled, resolve_by_neighbours
 from overhaul.io.reading.quantities import (
     CURRENCY,
     HOUR,
@@ -21,7 +24,6 @@ from overhaul.io.reading.quantities import (
 from overhaul.io.reading.table import Cell, Column, Row, Table
 from overhaul.io.reading.vocabulary import (
     DOUBTFUL,
-    FALLBACK,
     MAPPED,
     NEWER,
     NUMERIC,
@@ -30,13 +32,19 @@ from overhaul.io.reading.vocabulary import (
     TIMED,
     Layout,
     Meaning,
+    in_english,
     key,
+    language_of,
     system_of,
 )
 from overhaul.models.checks import suggestion
 
 IGNORE = ("ignore", "ignored", "skip", "nothing", "none", "unused")
 _ROWS_SEARCHED = 100
+_FIRST_WINS = (
+    *("Description", "What it means", "Planned start", "Planned finish", "Successors", "Role"),
+    "Kind",
+)
 _USUAL_HOURS = {"second": 1 / 3600, "minute": 1 / 60, "hour": 1, "day": 8, "week": 40}
 
 
@@ -48,7 +56,7 @@ def find_table(grid: Grid, layout: Layout, mapping: Mapping[str, str]) -> Table 
     _fill_merged(grid)
     numbers = sorted(grid.rows)
     known = {
-        number: _fields(grid.rows[number], layout, mapping)
+        number: header_fields(grid.rows[number], layout, mapping)
         for number in islice(numbers, 1 if grid.native else _ROWS_SEARCHED)
     }
     merits = {n: (sum(bool(f & set(g)) for g in layout.needs), len(f)) for n, f in known.items()}
@@ -56,13 +64,18 @@ def find_table(grid: Grid, layout: Layout, mapping: Mapping[str, str]) -> Table 
     if best is None or not known[best]:
         return None
     header_rows = _header_rows(grid, best, known)
+    language = _language(grid.rows[best], layout)
     columns = [
-        _column(grid, index, [grid.rows[n].get(index) for n in header_rows], layout, mapping)
+        _column(
+            grid, index, [grid.rows[n].get(index) for n in header_rows], layout, mapping, language
+        )
         for index in sorted({index for n in header_rows for index in grid.rows[n]})
     ]
-    table = Table(grid, layout, header_rows[-1], columns)
+    table = Table(grid, layout, header_rows[-1], columns, language=language)
     table.rows = [Row(table, n, {}, grid.rows[n]) for n in numbers if n > table.header_row]
-    words = [label(value) for n in header_rows for value in grid.rows[n].values()]
+    words = [
+        in_english(label(value), language) for n in header_rows for value in grid.rows[n].values()
+    ]
     table.system = system_of(words) if layout.role in ("Jobs", "History") else None
     _take_unit_row(table)
     repeats = [grid.rows[n] for n in header_rows if len(grid.rows[n]) > 1]
@@ -77,12 +90,14 @@ def find_table(grid: Grid, layout: Layout, mapping: Mapping[str, str]) -> Table 
 def missing(table: Table) -> list[str]:
     """The fields that a table needs and has no column for."""
     fields = {column.field for column in table.columns}
+    if "Planned start" not in fields:
+        fields.discard("Planned finish")
     return [group[0] for group in table.layout.needs if not fields & set(group)]
 
 
 def settle_columns(table: Table, log: Log) -> None:
     """Choose among the columns that could be one field, and fill the rows' cells."""
-    _resolve_by_neighbours(table)
+    resolve_by_neighbours(table)
     candidates = defaultdict(list)
     for column in table.columns:
         if column.meaning:
@@ -110,8 +125,12 @@ def _fill_merged(grid: Grid) -> None:
                     grid.rows[number][left] = value
 
 
-def _meaning(index: int, header: str, layout: Layout, mapping: Mapping[str, str]) -> Meaning | None:
+def _meaning(
+    index: int, header: str, layout: Layout, mapping: Mapping[str, str], language: Language | None
+) -> Meaning | None:
     usual = layout.meaning(header)
+    if usual is None and language and (usual := layout.meaning(in_english(header, language))):
+        usual = usual._replace(rank=max(usual.rank, SYNONYM))
     means = mapping.get(key(header))
     if layout.role in ("Jobs", "History"):
         means = mapping.get(key(f"column {column_letters(index)}"), means)
@@ -122,9 +141,20 @@ def _meaning(index: int, header: str, layout: Layout, mapping: Mapping[str, str]
     return (means and layout.mapped(header, means)) or usual
 
 
-def _fields(values: Values, layout: Layout, mapping: Mapping[str, str]) -> set[str]:
+def _texts(values: Values) -> dict[int, str]:
     texts = ((index, label(value)) for index, value in values.items() if isinstance(value, str))
-    meanings = (_meaning(index, text, layout, mapping) for index, text in islice(texts, 500))
+    return dict(islice(texts, 500))
+
+
+def _language(values: Values, layout: Layout) -> Language | None:
+    exported = layout.role in ("Jobs", "History", "Links", "Assignments", "Resources")
+    return language_of(list(_texts(values).values())) if exported else None
+
+
+def header_fields(values: Values, layout: Layout, mapping: Mapping[str, str]) -> set[str]:
+    """The fields that a row would name if it were the header."""
+    language = _language(values, layout)
+    meanings = (_meaning(i, text, layout, mapping, language) for i, text in _texts(values).items())
     return {meaning.field for meaning in meanings if meaning and meaning.field}
 
 
@@ -140,16 +170,21 @@ def _header_rows(grid: Grid, best: int, known: dict[int, set[str]]) -> list[int]
 
 
 def _column(
-    grid: Grid, index: int, stack: list[Any], layout: Layout, mapping: Mapping[str, str]
+    grid: Grid,
+    index: int,
+    stack: list[Any],
+    layout: Layout,
+    mapping: Mapping[str, str],
+    language: Language | None,
 ) -> Column:
     """Of two header rows the lower wins, unless the two make one name, as `Lead time` `SD` do."""
     texts = list(dict.fromkeys(label(value) for value in stack if value is not None))
     for header in (" ".join(texts), *reversed(texts)):
-        meaning = _meaning(index, header, layout, mapping)
+        meaning = _meaning(index, header, layout, mapping, language)
         if meaning and (meaning.rank != DOUBTFUL or header in texts):
             ignored = not meaning.field
-            return Column(grid, index, header, None if ignored else meaning, ignored=ignored)
-    return Column(grid, index, texts[-1])
+            return Column(grid, index, header, None if ignored else meaning, [], ignored, language)
+    return Column(grid, index, texts[-1], language=language)
 
 
 def _take_unit_row(table: Table) -> None:
@@ -169,75 +204,17 @@ def _take_unit_row(table: Table) -> None:
             column.meaning = column.meaning._replace(unit=units[column.index or 0])
 
 
-def _resolve_by_neighbours(table: Table) -> None:
-    """Some headers mean one thing or another according to the columns beside them."""
-    ranks = {(c.field, c.meaning.rank) for c in table.columns if c.meaning}
-    ours = table.layout.role == "Jobs" and {("Job", OWN), ("Hours", OWN)} <= ranks
-    has_max = any(re.search(r"(?i)\bmax\W*$", column.header) for column in table.columns)
-    orders = any(c.field == "Job" and _is_order(c.header) for c in table.columns)
-    for column in table.columns:
-        if not (meaning := column.meaning) or meaning.rank == MAPPED:
-            continue
-        if ours and meaning.rank == FALLBACK and meaning.field != "Description":
-            column.meaning = None
-        elif meaning.field == "Hours" and has_max and meaning.remark.lower() in ("min", "max"):
-            column.meaning = Meaning(meaning.remark.title(), SYNONYM)
-        elif meaning.field == "Summary" and any(len(label(v)) > 5 for v in column.values):
-            column.meaning = Meaning("Description", FALLBACK)
-        elif meaning.field == "Unit" and not any(unit_of(label(v)) for v in column.values):
-            column.meaning = None
-        elif meaning.field == "Operation" and not (orders and _are_codes(column.values)):
-            column.meaning = (
-                Meaning("Description", FALLBACK) if table.layout.role == "Jobs" else None
-            )
-    _match_progress_to_hours(table)
-    if table.layout.role == "Jobs" and ("Job", OWN) not in ranks:
-        _leave_targets(table, own_hours=("Hours", OWN) in ranks)
-
-
-def _leave_targets(table: Table, own_hours: bool) -> None:
-    """Another system's rank or target date is ours only if the user maps it."""
-    if table.system or not own_hours:
-        for column in table.columns:
-            if column.field in ("Due", "Rank", "Reserve") and column.meaning:
-                column.meaning = column.meaning if column.meaning.rank == MAPPED else None
-
-
-def _is_order(header: str) -> bool:
-    return key(header) in ("order", "ordernumber", "aufnr", "workorder", "wonum", "wo")
-
-
-def _are_codes(values: list[Any]) -> bool:
-    return all(re.fullmatch(r"\w{0,3}\d\w{0,3}", label(value)) for value in values)
-
-
-def is_duration(column: Column) -> bool:
-    """Whether a column gives time on the clock, which is not labour where a crew shares a job."""
-    return bool(re.search("dur|drtn|timeremaining", key(column.header)))
-
-
-def _match_progress_to_hours(table: Table) -> None:
-    """Where the hours are durations, so should be the hours done and left."""
-    meant = [(column, column.meaning) for column in table.columns if column.meaning]
-    hours = [(meaning.rank, is_duration(c)) for c, meaning in meant if c.field == "Hours"]
-    if not hours or not min(hours)[1]:
-        return
-    for column, meaning in meant:
-        if meaning.field in ("Hours done", "Hours left") and meaning.rank in (SYNONYM, FALLBACK):
-            column.meaning = meaning._replace(rank=SYNONYM if is_duration(column) else FALLBACK)
-
-
 def _choose(table: Table, columns: list[Column], log: Log) -> list[Column]:
     """The best-ranked of the filled columns. Several are used if they never disagree."""
     field = columns[0].field
     mapped = [c for c in columns if c.meaning and c.meaning.rank == MAPPED]
-    filled = mapped or [c for c in columns if _is_filled(c)] or [c for c in columns if c.values]
+    filled = mapped or [c for c in columns if is_filled(c)] or [c for c in columns if c.values]
     ranks = {column: column.meaning.rank for column in filled or columns if column.meaning}
     best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
     if field == "Unit":  # SAP puts one after each quantity
         hours = next((c.index or 0 for c in table.columns if c.field in ("Hours", "Actual")), 0)
         return [min(best, key=lambda c: ((c.index or 0) < hours, abs((c.index or 0) - hours)))]
-    if field in ("Description", "What it means") or len(best) == 1:
+    if field in _FIRST_WINS or len(best) == 1:
         return best[:1]
     if not all(_agree(row, best) for row in table.rows):
         names = [f"'{column.header}' (column {column.letters})" for column in best]
@@ -249,12 +226,6 @@ def _choose(table: Table, columns: list[Column], log: Log) -> list[Column]:
             f'Say which, with --column "{example}={field}" or on a Columns sheet; or remove one.',
         )
     return best
-
-
-def _is_filled(column: Column) -> bool:
-    if column.field in NUMERIC:
-        return any(not re.fullmatch("[0.,:]+", label(value)) for value in column.values)
-    return bool(column.values)
 
 
 def _agree(row: Row, columns: list[Column]) -> bool:
@@ -285,7 +256,13 @@ def _warn_of_columns(table: Table, log: Log) -> None:
         if column.field in newer and column.values and not table.grid.origins:
             what = newer[column.field]
             log.note(f"Column '{column.header}' of {table.layout.role} is read as {what}.")
-    if unused and table.layout.role != "History":
+    quiet = table.grid.origins or table.layout.role in (
+        "History",
+        "Links",
+        "Assignments",
+        "Resources",
+    )
+    if unused and not quiet:
         log.warn(table.place, f"These columns are not used: {listed(unused, 60)}.")
     if table.layout.role not in ("Settings", "History"):
         _report_strays(table, log)

@@ -26,12 +26,17 @@ from overhaul.models.package import Link, LinkKind
 
 KINDS = {kind: kind for kind in ("FS", "SS", "FF", "SF")}
 
-_SHARE = re.compile(r"([+-]?[\d.,]+) ?(e?)%\?? *(?:([+-]) *(\d.*))?", re.IGNORECASE)
+_SHARE = re.compile(r"([+-]?[\d.,]+) ?([eft]?)%\?? *(?:([+-]) *(\d.*))?", re.IGNORECASE)
 _SEPARATORS = (r"[\r\n]+", ";", r",(?!\d+ ?[a-eg-rt-z%])|,(?=\d+[a-z]*\d)", ",", r"\s+")
 
 
 class Ids:
-    """Finds the job that an id refers to, though Excel made 7 of 007 or the case differs."""
+    """Finds the job that an id refers to, though Excel made 7 of 007 or the case differs.
+
+    Within an `order`, an operation's number alone will do.
+    """
+
+    order = ""
 
     def __init__(self, ids: Iterable[str]) -> None:
         self._exact = set(ids)
@@ -46,6 +51,8 @@ class Ids:
     def find(self, typed: str) -> str | None:
         if typed in self._exact:
             return typed
+        if self.order and (own := f"{self.order}/{typed.zfill(4)}") in self._exact:
+            return own
         near = self._loose.get(self._loosely(typed), ())
         return next(iter(near)) if len(near) == 1 else None
 
@@ -74,7 +81,7 @@ class LinkReader:
 
     def __post_init__(self) -> None:
         codes = "|".join(sorted(self.kinds, key=len, reverse=True))
-        self._typed = re.compile(rf"(.+?)[ :]*({codes}) *(?:([+-]?) *(\d.*))?", re.IGNORECASE)
+        self._code = re.compile(rf"(?=({codes}) *(?:[+-]? *\d|$))", re.IGNORECASE)
 
     def read(self, cell: Cell | None) -> list[Link]:
         """The cell's links. An unknown id is left for the package's checks."""
@@ -138,22 +145,23 @@ class LinkReader:
         return self._linked(typed)
 
     def _linked(self, typed: str) -> Typed | None:
-        found = self._typed.fullmatch(typed)
-        if found and (job := self.ids.find(found[1].strip())):
-            return Typed(job, self.kinds[found[2].upper()], (found[3] or "") + (found[4] or ""))
+        """An id may itself hold a code or a sign, so each place is tried, from the last."""
+        for code in reversed(list(self._code.finditer(typed))):
+            if job := self.ids.find(typed[: code.start()].rstrip(" :")):
+                lag = re.sub(r"^([+-]) +", r"\1", typed[code.end(1) :].strip())
+                return Typed(job, self.kinds[code[1].upper()], lag)
         for sign in reversed(list(re.finditer(r"[+-] *(?=\d)", typed))):
             before, lag = typed[: sign.start()].strip(), sign[0][0] + typed[sign.end() :]
-            found = self._typed.fullmatch(before)
-            if found and not found[4] and (job := self.ids.find(found[1].strip())):
-                return Typed(job, self.kinds[found[2].upper()], lag)
             is_another_id = re.fullmatch(r"-\d+", lag)
             if not is_another_id and (job := self.ids.find(before)):
                 return Typed(job, "FS", lag)
         return None
 
     def _unknown(self, typed: str) -> Typed:
-        found = self._typed.fullmatch(typed[:LONGEST])
-        return Typed(found[1] if found else typed)
+        """The id in a link to nothing, as well as it can be told."""
+        ends = [code.start() for code in self._code.finditer(typed[:LONGEST]) if code.start()]
+        lagged = re.fullmatch(r"(\d+) ?\+ ?\d.*", typed[:LONGEST])
+        return Typed(typed[: ends[-1]].rstrip(" :") if ends else lagged[1] if lagged else typed)
 
 
 def _is_lag(lag: str) -> bool:

@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from overhaul.io.reading.quantities import LONGEST, number
+from overhaul.io.reading.quantities import LONGEST
 
 Known = Callable[[str], bool]
 """Whether a shop of this name is listed."""
 
-_COUNT = r"(?P<count>-?\d+(?:[.,]\d+)?)"
+_COUNT = r"(?P<count>-?\d{1,9}(?:[.,]\d+)?)"
 _FORMS = tuple(
     re.compile(form, re.IGNORECASE)
     for form in (
@@ -35,6 +35,29 @@ def shares(typed: str, known: Known) -> list[Share]:
     return list(_split(typed, known, _SEPARATORS))
 
 
+def resource_shares(
+    typed: str, known: Known, *, commas: bool, percent: bool
+) -> tuple[list[Share], list[str]]:
+    """The shops of a list such as `Welder[300%],Fitter,Paint[20 l]`, and its materials and costs.
+
+    Unless `commas` part the list they belong to a name. Where units are in `percent`, a bare number
+    is a quantity of material.
+    """
+    whole = known(typed.partition("[")[0].strip()) and typed.count("[") == typed.endswith("]")
+    pieces = [typed] if whole else re.split("|".join(_SEPARATORS[: 2 + commas]), typed)
+    shops, materials = [], []
+    for piece in filter(None, map(str.strip, pieces)):
+        name, _, inside = piece.rpartition("[")
+        found = _FORMS[0].fullmatch(piece) if len(piece) < 2 * LONGEST else None
+        if known(piece) or not (name and piece.endswith("]") and re.search(r"\d", inside)):
+            shops.append(Share(piece))
+        elif found and (found["percent"] or not percent or known(name.strip())):
+            shops.append(_counted(found))
+        else:
+            materials.append(name.strip())
+    return shops, materials
+
+
 def _split(typed: str, known: Known, separators: tuple[str, ...]) -> Iterator[Share]:
     """Split no further than needed, since a shop's name may hold a comma or a number."""
     if not (typed := typed.strip()):
@@ -53,7 +76,11 @@ def _share(typed: str, known: Known) -> Share:
     matches = [found for form in _FORMS if (found := form.fullmatch(typed))]
     last = _ONLY_IF_KNOWN.fullmatch(typed)
     listed = [found for found in (*matches, last) if found and known(found["shop"])]
-    for found in listed or matches:
-        count = number(found["count"], "," if "," in found["count"] else ".")
-        return Share(found["shop"], count / 100 if found.groupdict().get("percent") else count)
-    return Share(typed)
+    return _counted((listed or matches)[0]) if listed or matches else Share(typed)
+
+
+def _counted(found: re.Match[str]) -> Share:
+    count = float(found["count"].replace(",", "."))
+    if found.groupdict().get("percent"):
+        count = float(re.sub(r"[.,](?=000)", "", found["count"]).replace(",", ".")) / 100
+    return Share(found["shop"], count)

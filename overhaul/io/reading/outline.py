@@ -3,21 +3,23 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from functools import cache
 
 from overhaul.io.reading.table import Row, Table
-from overhaul.io.reading.vocabulary import key
+from overhaul.io.reading.words import YES, key
 from overhaul.models.package import Link
 
-_YES = ("yes", "y", "true", "1", "x")
 _NOT_WORK = ("wbssummary", "ttwbs", "levelofeffort", "ttloe")
 
 
 def summaries(table: Table) -> dict[Row, list[Row]]:
     """Each summary row, with the rows beneath it as far as the table shows them."""
     beneath = _outline(table)
+    if not beneath and not {"Summary", "Activity type"} & table.used.keys() and not table.system:
+        return {}
     found = {}
     for row in table.rows:
-        marked = key(row.label("Summary")) in _YES or key(row.label("Activity type")) in _NOT_WORK
+        marked = key(row.label("Summary")) in YES or key(row.label("Activity type")) in _NOT_WORK
         if marked or row in beneath or _is_band(row, table):
             found[row] = beneath.get(row, [])
     return found
@@ -38,7 +40,7 @@ def _outline(table: Table) -> dict[Row, list[Row]]:
         for _, parent in above:
             beneath[parent].append(row)
         above = [*above[:30], (level, row)]
-    if "Outline level" in table.used:
+    if "Outline level" in table.used or table.system == "GanttProject":
         return dict(beneath)
     return {row: rows for row, rows in beneath.items() if _may_be_summary(row)}
 
@@ -69,20 +71,34 @@ def _levels(table: Table) -> list[tuple[Row, float | str]]:
 
 
 def without_summaries(
-    links: dict[Row, list[Link]], names: dict[Row, str], beneath: dict[Row, list[Row]]
+    links: dict[Row, list[Link]],
+    names: dict[Row, str],
+    beneath: dict[Row, list[Row]],
+    orders: dict[str, list[Row]],
 ) -> dict[Row, list[Link]]:
-    """A summary's links pass to the jobs beneath it, and a link to it waits for all of them."""
-    members = {
-        names[summary]: [names[row] for row in rows if row not in beneath]
-        for summary, rows in beneath.items()
-        if rows
-    }
+    """A summary's links pass to the jobs beneath it, and a link to it or an order goes to its jobs.
+
+    Its finish is that of them all, and its start that of those that follow no other of them.
+    """
+    groups = orders | {names[summary]: rows for summary, rows in beneath.items() if rows}
     inherited = {row: list(own) for row, own in links.items() if row not in beneath}
     for summary, rows in beneath.items():
         for row in rows:
             if row in inherited:
                 inherited[row] += links[summary]
+
+    @cache
+    def jobs(group: str, end: str) -> list[str]:
+        inside = {names[row] for row in groups[group] if row in names}
+        rows = [row for row in groups[group] if row in inherited]
+        firsts = [row for row in rows if not any(k.job in inside for k in inherited[row])]
+        return [names[row] for row in (firsts if end == "S" and firsts else rows)] or [group]
+
     return {
-        row: [replace(k, job=job) for k in own for job in members.get(k.job, [k.job])]
+        row: [
+            replace(link, job=job) if job != link.job else link
+            for link in own
+            for job in (jobs(link.job, link.kind[0]) if link.job in groups else [link.job])
+        ]
         for row, own in inherited.items()
     }

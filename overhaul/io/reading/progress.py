@@ -3,11 +3,13 @@
 import re
 from typing import Any, NamedTuple, cast
 
+from overhaul.io.reading.languages import LANGUAGES
+from overhaul.io.reading.neighbours import is_duration
 from overhaul.io.reading.quantities import Misread, Unit, is_nothing, label, quoted, text, tidy
 from overhaul.io.reading.setup import Setup
 from overhaul.io.reading.table import Cell, Row
 from overhaul.io.reading.values import Values
-from overhaul.io.reading.vocabulary import key
+from overhaul.io.reading.words import by_key, key
 from overhaul.models.calendars import Calendar
 from overhaul.models.checks import STATUSES, suggestion
 from overhaul.models.package import Status
@@ -21,11 +23,11 @@ _WORDS = {
     "cancelled": "Canceled, CAN",
 }
 _SAP = {
-    **dict.fromkeys(("crtd", "rel"), "waiting"),
-    "pcnf": "in progress",
-    **dict.fromkeys(("cnf", "teco", "clsd"), "done"),
-    **dict.fromkeys(("dlfl", "dlt"), "cancelled"),
-    **dict.fromkeys(("prc", "nmat", "manc", "setc"), ""),
+    **dict.fromkeys(("crtd", "rel", "erof", "frei"), "waiting"),
+    **dict.fromkeys(("pcnf", "truc"), "in progress"),
+    **dict.fromkeys(("cnf", "teco", "clsd", "ruck", "tabg", "abgs"), "done"),
+    **dict.fromkeys(("dlfl", "dlt", "lovm", "lokz"), "cancelled"),
+    **dict.fromkeys(("prc", "nmat", "manc", "setc", "vokl", "nmvp", "abrv", "fmat"), ""),
 }
 _PRECEDENCE = ("cancelled", "done", "ordered", "in progress", "waiting", "")
 
@@ -47,6 +49,7 @@ class Statuses:
             for code, (_, means) in setup.statuses.items()
         }
         self._known = {key(w): s for s, words in _WORDS.items() for w in (s, *words.split(","))}
+        self._known |= by_key({"": "On schedule, Late"}, *(each.statuses for each in LANGUAGES))
 
     def read(self, cell: Cell | None) -> str:
         """The status, or nothing where the cell is blank or says nothing of progress."""
@@ -84,13 +87,22 @@ def read_progress(
     row: Row,
     said: str,
     hours: float,
+    scales: tuple[float, float],
     units: dict[str, Unit | None],
     on: Calendar | None,
     values: Values,
 ) -> Progress:
-    """`said` is the row's status, if it has one. The hours can show that work has begun."""
-    done = values.work(row.get("Hours done"), units["Hours done"], on) or 0.0
-    left = values.work(row.get("Hours left"), units["Hours left"], on)
+    """`said` is the row's status, if it has one. The hours can show that work has begun.
+
+    `scales` turn a column of labour, and one of time on the clock, into the job's own hours.
+    """
+
+    def read(name: str) -> float | None:
+        amount = values.work(row.get(name), units[name], on)
+        scale = scales[is_duration(row.cells[name].column)] if amount else 1
+        return tidy(amount * scale) if amount and scale != 1 else amount
+
+    done, left = read("Hours done") or 0.0, read("Hours left")
     share = _share_complete(row.get("% complete"), values)
     status = said or "waiting"
     if share == 1 and status in ("waiting", "in progress"):

@@ -5,9 +5,12 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from overhaul.io.reading.grid import Broken, Shown
+from overhaul.io.reading.languages import LANGUAGES
+from overhaul.io.reading.words import key, units_of
 
 LONGEST = 100
 """Characters. No number, duration or date is longer, so longer text is not searched."""
@@ -38,8 +41,8 @@ Duration = list[tuple[float, Unit | None]]
 _UNIT_WORDS = {
     "second": "sec secs second seconds",
     "minute": "m min mins minute minutes",
-    "hour": "h hr hrs hour hours std stunden hur mh",
-    "day": "d dy dys day days tag tage",
+    "hour": "h hs hr hrs hour hours hur mh",
+    "day": "d dy dys day days",
     "week": "w wk wks week weeks",
     "month": "mo mos mon mons mth mths month months",
     "year": "y yr yrs year years",
@@ -50,6 +53,11 @@ _QUALIFIERS = {
     **dict.fromkeys(("calendar", "cal", "elapsed", "e"), True),
 }
 _SHORT_UNITS = {"wd": Unit("day", False), "bd": Unit("day", False), "cd": Unit("day", True)}
+_FOREIGN_UNITS = {
+    word: Unit(name, elapsed or None)
+    for language in LANGUAGES
+    for word, (name, elapsed) in units_of(language, letters=False).items()
+}
 
 _CODES = "USD EUR GBP CAD AUD NZD CHF SEK NOK DKK PLN CZK JPY CNY INR ILS NIS SGD ZAR BRL AED KRW"
 CURRENCY = re.compile(
@@ -119,11 +127,14 @@ def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
+@lru_cache(maxsize=1024)
 def unit_of(words: str) -> Unit | None:
     """The unit that `wks`, `working days`, `edays` or `man-hours` names."""
     word = re.sub(r"[\s._()\-]", "", words.lower())
     if word in _UNITS:
         return Unit(_UNITS[word])
+    if word.isalpha() and key(word) in _FOREIGN_UNITS:
+        return _FOREIGN_UNITS[key(word)]
     for qualifier, calendar in _QUALIFIERS.items():
         for rest in (word.removeprefix(qualifier), word.removesuffix(qualifier)):
             if rest in _UNITS:

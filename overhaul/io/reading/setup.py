@@ -47,6 +47,8 @@ _SETTINGS = Layout(
         "Only rows": "",
         "Default shop": "",
         "Repeated jobs": "",
+        "Operations": "",
+        "Unknown links": "",
         "Format": "",
     },
     (),
@@ -131,7 +133,9 @@ class Setup:
             earlier += cells
         for setting, cells in found.items():
             winner = self.settings.setdefault(setting, cells)[0]
-            if winner.column.index is not None and winner.value != cells[0].value:
+            if cells[0].column.grid.origins and winner is not cells[0]:
+                self.settings[setting] += cells * (setting == "Holidays")
+            elif winner.column.index is not None and winner.value != cells[0].value:
                 message = f"{setting} is taken from the setup workbook, and not from here."
                 self.log.warn(cells[0].place, message)
 

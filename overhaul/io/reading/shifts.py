@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -10,7 +11,7 @@ from overhaul.io.reading.quantities import Misread, duration, folded, label, quo
 from overhaul.io.reading.table import Cell, Row
 from overhaul.io.reading.times import usual_calendar
 from overhaul.io.reading.values import Values
-from overhaul.io.reading.vocabulary import key, keys
+from overhaul.io.reading.words import key, keys
 from overhaul.io.reading.yard import UNREAD, required
 from overhaul.models.calendars import ALWAYS, Calendar, Day
 from overhaul.models.checks import suggestion
@@ -32,6 +33,7 @@ _TIME = r"(\d\d?(?:[:.h]\d+)?(?::\d\d)? ?(?:[ap]m)?)"
 _SHIFT = re.compile(rf"{_TIME} *(?:-|–|to) *{_TIME}")
 _LENGTH = re.compile(r"(\d+(?:[.,]\d+)?) ?-?(?:h|hrs?|hours?)\b(?: ?(?:a|per|/) ?day| days?)?")
 _FILLER = re.compile(r"\b(work ?week|(?<!a )(?<!per )(?<!all )week|calendar|shifts?|at|x)\b|[()@]")
+_TELLING = re.compile(r"(?i)\b(\d\d? ?[x/] ?\d\d?|[1-7][ -]?d(ays?)?|[\d.]+[ -]?h(ou)?r?s?)\b")
 
 
 @dataclass
@@ -67,15 +69,37 @@ class Calendars:
 
     def of_shop(self, name: str) -> Calendar:
         """A shop's usual working times, which are the yard's unless it has its own."""
-        shop = self.shops.get(folded(name))
+        shop = self.shops.get(folded(name)) if name else None
         hours, days = (shop.hours_per_day, shop.working_days) if shop else (None, None)
         return usual_calendar(self.values.clock, hours, days)
 
-    def read(self, cell: Cell | None, shop: str) -> Calendar | None:
-        """The calendar that a job of this shop is given; None if it is the shop's own."""
-        if cell is not None:
-            with self.values.reading(cell):
-                return self.find(self.values.name(cell), shop)
+    def read(self, cell: Cell | None, shop: str, guess: bool = False) -> Calendar | None:
+        """The calendar that a job of this shop is given; None if it is the shop's own.
+
+        An export names calendars that it does not hold, so there we `guess` from the name.
+        """
+        if cell is None:
+            return None
+        typed = self.values.name(cell)
+        if guess and not self.has(typed) and folded(typed) not in self.shops:
+            return self._guessed(typed, shop, cell)
+        with self.values.reading(cell):
+            return self.find(typed, shop)
+        return None
+
+    def _guessed(self, typed: str, shop: str, cell: Cell) -> Calendar | None:
+        for words in (typed, " ".join(found[0] for found in _TELLING.finditer(typed[:200]))):
+            with suppress(Misread):
+                found = self.find(words, shop)
+                if found and found.week == self.of_shop(shop).week:
+                    self._named.pop(folded(found.name), None)
+                    return None
+                if found:
+                    self.values.log.note(f"Calendar {quoted(typed)} is taken to be {found.name}.")
+                if words:
+                    return found
+        message = "Calendars that no sheet Calendars lists are taken to be the shop's own."
+        self.values.log.warn(cell.place, message, quoted(typed))
         return None
 
     def find(self, typed: str, shop: str = "") -> Calendar | None:

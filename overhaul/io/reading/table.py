@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from overhaul.io.reading.grid import Grid, Values, column_letters
+from overhaul.io.reading.languages import Language
 from overhaul.io.reading.log import Place
 from overhaul.io.reading.quantities import Unit, label
-from overhaul.io.reading.vocabulary import OWN, Layout, Meaning
+from overhaul.io.reading.vocabulary import OWN, Layout, Meaning, in_english
 
 
 @dataclass(eq=False)
@@ -19,6 +20,11 @@ class Column:
     meaning: Meaning | None = None
     values: list[Any] = field(default_factory=list)
     ignored: bool = False
+    language: Language | None = None
+
+    @property
+    def english(self) -> str:
+        return in_english(self.header, self.language)
 
     @property
     def field(self) -> str:
@@ -70,6 +76,7 @@ class Table:
     rows: list["Row"] = field(default_factory=list)
     skipped: list[tuple[int, str]] = field(default_factory=list)
     system: str | None = None
+    language: Language | None = None
 
     @property
     def place(self) -> Place:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Literal
 
 from overhaul.models.calendars import ALWAYS, Calendar
@@ -62,11 +63,14 @@ class Times:
         return max(closings, default=clock.closing(day))
 
 
+_daily = lru_cache(maxsize=256)(Calendar.daily)
+
+
 def usual_calendar(
     clock: Clock, hours: float | None = None, days: tuple[int, ...] | None = None
 ) -> Calendar:
     """The yard's calendar, with other hours a day or other days where they are given."""
-    return Calendar.daily("", hours or clock.hours_per_day, days or clock.working_days)
+    return _daily("", hours or clock.hours_per_day, days or clock.working_days)
 
 
 def calendars_in_use(

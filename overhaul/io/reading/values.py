@@ -17,6 +17,7 @@ from overhaul.io.reading.quantities import HOUR, Misread, Unit, is_nothing, labe
 from overhaul.io.reading.table import Cell, Column, Table
 from overhaul.io.reading.times import Times
 from overhaul.io.reading.vocabulary import DATED, NEWER, NUMERIC, key, means_thousands
+from overhaul.io.reading.words import NO, YES
 from overhaul.models.calendars import ALWAYS, Calendar
 from overhaul.models.checks import UNLIMITED, suggestion
 from overhaul.models.clock import Clock
@@ -29,7 +30,6 @@ Time = date | float
 _CALENDAR_HOURS = {"second": 1 / 3600, "minute": 1 / 60, "hour": 1, "day": 24, "week": 168}
 _CALENDAR_HOURS |= {"month": 720, "year": 8760}
 _WEEKS_A_YEAR = 365.25 / 7
-_ANSWERS = {"yes": "y, true, 1, x, on", "no": "n, false, 0, off"}
 _UNLIMITED = ("unlimited", "nolimit", "infinite", "inf", "any")
 
 
@@ -138,7 +138,9 @@ class Values:
     @_located
     def yes(self, cell: Cell) -> bool:
         """Whether the cell says yes."""
-        return self.choice(cell, _ANSWERS) == "yes"
+        if (typed := key(quantities.text(cell.value))) not in YES | NO:
+            raise Misread(f"is {quoted(cell.value)}, which is not yes or no", "Type one of them.")
+        return typed in YES
 
     @_located
     def workers(self, cell: Cell) -> int | None:
@@ -284,6 +286,8 @@ class Values:
             return self.day_first
         orders = self._proven(cell.column, dates.day_orders)
         orders = orders or self._pooled(cell, DATED, dates.day_orders)
+        if not orders and cell.column.language:
+            return True
         return next(iter(orders)) if len(orders) == 1 else None
 
     def _proven(self, column: Column, prove: Callable[[list[Any]], set[T]]) -> set[T]:

@@ -3,10 +3,13 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from overhaul.io.reading.languages import LANGUAGES, Language
 from overhaul.io.reading.quantities import CURRENCY, LONGEST, Unit, unit_of
+from overhaul.io.reading.words import headers_of
+from overhaul.io.reading.words import key as key
 
 FORMAT = 1
 """The version of the input tables."""
@@ -19,18 +22,6 @@ RESULT_SHEETS = (
     *("What if", "Idle time", "Reviews", "Assumptions", "Read me", "Evidence"),
     *("Two weeks", "Gantt", "Load", "At vendors", "Ask for quotes"),
 )
-
-
-def key(words: str) -> str:
-    """Words reduced to what matters when they are compared: no case, spaces or punctuation."""
-    return re.sub(
-        r"[\W_]+", "", unicodedata.normalize("NFKC", words).casefold().replace("%", "pct")
-    )
-
-
-def keys(listed: str) -> frozenset[str]:
-    """The keys of words that are parted by commas."""
-    return frozenset(filter(None, map(key, listed.split(","))))
 
 
 class Meaning(NamedTuple):
@@ -131,25 +122,26 @@ _TIMES = frozenset(
     (
         *("Start", "Due", "From", "To", "Expected back", "Ordered on", "Date"),
         *("Not before", "Started on", "Finished on", "Promised", "Returned"),
+        *("Planned start", "Planned finish", "Constraint date", "Second constraint date"),
     )
 )
 TIMED = _TIMES | {
     *("Hours", "SD", "Min", "Likely", "Max", "Hours done", "Hours left", "Max hours"),
     *("Lead time", "Lead time SD", "Emergencies", "Emergency hours", "Emergency SD"),
-    *("Actual", "Estimate"),
+    *("Actual", "Estimate", "Duration", "Lag"),
 }
 DATED = _TIMES | {"Value", "Days"}
 NUMERIC = (TIMED - DATED) | {"Cost", "Target", "Growth", "Growth SD", "Chance", "% complete"}
 
 _JOB = (
     "Job id, Job no, Job number, Job code, Work order, Work order id, Work order number, "
-    "Work order no, WO, WO no, WO number, WONUM, Order, Order number, AUFNR, task_code, "
+    "Work order no, WO, WO ID, WO no, WO number, WONUM, Order, Order number, AUFNR, task_code, "
     "Activity ID, Task ID, Task card, strCode | ID"
 )
 _SHOP = (
     "Shop name, Workshop, Trade, Craft, Work center, Work centre, Work ctr, Oper.WorkCenter, "
     "Operation work center, ARBPL, Resource, Resources, Resource names, Resource name, "
-    "Resource IDs, Primary resource, resource_list, rsrc_id "
+    "Resource IDs, Primary resource, resource_list, rsrc_id, Resource demand "
     "| Main WorkCtr, Main work center, Department, Crew, Work group, Lead craft"
 )
 _OVERHAUL = "Overhaul name | Ship, Vessel"
@@ -158,7 +150,8 @@ _ESTIMATE = (
     "Job hours, Work hours, Man hours, Man days, Labor hours, Labour hours, Effort, Work, "
     "Scheduled work, ARBEI, Estimated labor hours, Estimated labour hours, ESTLABHRS, "
     "Budgeted labor units, target_work_qty, Expected time, dblTimeEstimatedHours, Duration, "
-    "Estimated duration, ESTDUR, Original duration, Planned duration, target_drtn_hr_cnt"
+    "Estimated duration, ESTDUR, Original duration, Planned duration, target_drtn_hr_cnt, "
+    "LABORHRS, Normal duration, DAUNO, ACT_EST"
 )
 _ACTUAL = (
     "Actual hours, Actual work, ISMNW, Actual labor hours, Actual labour hours, ACTLABHRS, "
@@ -200,28 +193,45 @@ JOBS = Layout(
         "Hours done": _ACTUAL + " | Actual duration, act_drtn_hr_cnt",
         "Hours left": "Remaining hours, Hours remaining, Remaining work, Remaining labor units, "
         "remain_work_qty | Time remaining, REMDUR, Remaining duration, remain_drtn_hr_cnt",
-        "% complete": "Percent complete, % done, Activity % complete, complete_pct, % progress",
+        "% complete": "Percent complete, % done, Activity % complete, complete_pct, % progress "
+        "| Completion, % work complete",
         "Ordered on": "Ordered date, Date ordered",
         "Expected back": "Expected return, Due back, Return date",
         "After": "Predecessors, Predecessor, Depends on, Predecessor details, pred_details "
-        "| pred_list",
+        "| pred_list, Dependencies, Prerequisites, Preceded by, Blocked by",
+        "Successors": "Successor details, succ_details | Successor, succ_list",
         "Chance": "Chance needed | Probability, Likelihood",
-        "Workers": "Gang, Gang size, Crew size, Number of workers",
+        "Workers": "Gang, Gang size, Crew size, CREWSIZE, Number of workers, People required, "
+        "Persons required, ACT_PERSONS, Number of people, No. of people, Number of persons, "
+        "Number of capacities, ANZZL | Number, Quantity, People, Persons, Men, Headcount, Manning",
         "Needs": "Also needs",
-        "Not before": "Start no earlier than, Not earlier than",
+        "Not before": "Start no earlier than, Not earlier than, SNECONSTRAINT",
         "Due": "",
         "Calendar": "Task calendar, Activity calendar, Calendar name, clndr_id",
         "Rank": "",
         "Reserve": "",
-        "Started on": "",
-        "Finished on": "",
+        "Started on": "| Actual start, act_start_date",
+        "Finished on": "| Actual finish, act_end_date",
+        "Planned start": "| Start, Start date, Begin date, Scheduled start, Baseline start, "
+        "Early start, SCHEDSTART, From",
+        "Planned finish": "| Finish, Finish date, End, End date, Scheduled finish, Planned end, "
+        "Baseline finish, Baseline end, Early finish, SCHEDFINISH, To",
+        "Constraint": "Constraint type, Primary constraint, cstr_type",
+        "Constraint date": "Primary constraint date, cstr_date",
+        "Second constraint": "Secondary constraint, cstr_type2",
+        "Second constraint date": "Secondary constraint date, cstr_date2",
+        "Active": "",
+        "Task mode": "",
+        "Milestone": "",
+        "Suboperation": "SOp, UVORN",
+        "Unit for duration": "Normal duration unit, Norm.duratn un., DAUNE",
         "Summary": "Is summary, Is group",
         "Outline level": "",
         "WBS": "Outline number",
         "Activity type": "task_type",
         "Work type": _WORK_TYPE,
     },
-    (("Job", "Description", "Operation"), ("Hours", "Likely")),
+    (("Job", "Description", "Operation"), ("Hours", "Likely", "Planned finish")),
     "Job, Job list",
 )
 NEWER = {
@@ -330,7 +340,7 @@ HISTORY = Layout(
         "Overhaul": _OVERHAUL + ", Project, Work package, WP, Revision",
         "Date": "Reported date, Reported, REPORTDATE, Created on, Created, Opened, Date opened, "
         "Open date, Raised, Arrival, date_id | Start date, Start, Actual start, ACTSTART",
-        "Actual": _ACTUAL + ", Actual duration, Actual duration hours",
+        "Actual": _ACTUAL + ", Actual duration, Actual duration hours, Hours done",
         "Estimate": _ESTIMATE + ", Baseline duration, Baseline duration hours, Baseline work",
         "Hours": "Labor hours, Labour hours, Man hours, Hrs, Duration",
         "Unit": _UNIT,
@@ -358,9 +368,10 @@ LAYOUTS = {
 
 SYSTEMS = {
     "SAP PM": "Oper./Act., Opr. short text, Oper.WorkCenter, Main WorkCtr, System status, Un.",
-    "Maximo": "WONUM, ESTLABHRS, ESTDUR, Estimated labor hours, Work order",
+    "Maximo": "WONUM, ESTLABHRS, ESTDUR, LABORHRS, Estimated labor hours, Work order",
     "Primavera P6": "task_code, Activity ID, Activity name, Activity status",
-    "MS Project": "Resource names, Outline level",
+    "MS Project": "Resource names, Outline level, Task mode, Constraint type",
+    "GanttProject": "Coordinator, Task color",
     "ERPNext": "Expected time (in hours)",
     "Fiix": "strCode",
 }
@@ -377,10 +388,43 @@ def role_of(sheet: str | None) -> str | None:
 
 
 def system_of(headers: list[str]) -> str | None:
+    """The system whose export these English headers resemble."""
     keys = set(map(key, headers))
+    if {"begindate", "duration"} <= keys:
+        return "GanttProject"
     found = (name for name, marks in SYSTEMS.items() if keys & set(map(key, marks.split(","))))
     return next(found, None)
 
 
+@lru_cache(maxsize=1024)
 def is_header_word(words: str) -> bool:
+    """Whether this is a header that we know, in any language."""
+    foreign = any(key(words) in headers_of(language) for language in LANGUAGES)
+    return foreign or _is_english(words)
+
+
+def _is_english(words: str) -> bool:
     return any(layout.meaning(words.strip()) for layout in (JOBS, SHOPS, OVERHAULS, HISTORY))
+
+
+def language_of(headers: list[str]) -> Language | None:
+    """The language that a row of headers is in; None for English."""
+    others = [header for header in headers if not _is_english(header)]
+    counts = {lang: sum(in_english(h, lang) != h for h in others) for lang in LANGUAGES}
+    best = max(counts, key=counts.__getitem__)
+    return best if counts[best] >= min(2, max(len(headers) - len(others), 1)) else None
+
+
+@lru_cache(maxsize=4096)
+def in_english(header: str, language: Language | None) -> str:
+    """The header as an English export has it, with its unit; unchanged if it is not known."""
+    if language is None or len(header) > LONGEST:
+        return header
+    words = headers_of(language)
+    if key(header) in words:
+        return words[key(header)]
+    for name, remark in _splits(header):
+        remark = re.sub("^(in|en|em) ", "", remark)
+        if key(name) in words and (unit_of(remark) or header.endswith((")", "]"))):
+            return f"{words[key(name)]} ({remark})"
+    return header

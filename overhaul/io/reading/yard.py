@@ -1,8 +1,8 @@
 """Overhauls, shops, crews and vendors from their rows and from the flags."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime
+from types import MappingProxyType
 
 from overhaul.io.reading.log import Log, Place
 from overhaul.io.reading.options import Override
@@ -30,6 +30,9 @@ class Names:
 
     def spelling(self, name: str) -> str:
         return self._spellings.get(folded(name), name)
+
+    def __len__(self) -> int:
+        return len(self._spellings)
 
     def __contains__(self, name: str) -> bool:
         return folded(name) in self._spellings
@@ -59,19 +62,24 @@ def overlaid(tables: list[list[Row]], field: str, mentions: list[Cell], log: Log
 
 
 def entries(
-    listed: list[Row], field: str, mentions: list[Cell], overrides: list[Override], log: Log
+    listed: list[Row],
+    field: str,
+    mentions: list[Cell],
+    overrides: list[Override],
+    log: Log,
+    sizes: Mapping[str, Cell] = MappingProxyType({}),
 ) -> list[Row]:
     """The rows of Shops or Overhauls with the flags laid over them.
 
     Where none are listed there is a row for each name that the jobs mention, or else just one.
+    `sizes` are the workers that an export gives its resources.
     """
     rows = list(listed)
     known = {folded(row.label(field)) for row in rows}
     flagged = {folded(name): (name, cell) for name, cell in overrides if name}
     for cell in mentions:
         name = folded(cell.value)
-        several = is_resource(cell) and re.search("[,;]", name)
-        if name not in known and (name in flagged or not (listed or several)):
+        if name not in known and (name in flagged or name in sizes or not listed):
             known.add(name)
             rows.append(Row(None, 0, {field: cell}))
     for same, (name, cell) in flagged.items():
@@ -85,6 +93,8 @@ def entries(
         rows[0].cells[field] = flag_cell("", field, field)
     for row in rows:
         own = folded(row.label(field))
+        if own in sizes:
+            row.cells.setdefault("Workers", sizes[own])
         row.cells |= {c.name: c for name, c in overrides if name is None or folded(name) == own}
     _warn_of_shared_workers(rows, [cell for name, cell in overrides if name is None], log)
     return rows
@@ -96,11 +106,6 @@ def _warn_of_shared_workers(rows: list[Row], for_all: list[Cell], log: Log) -> N
         if (cell := row.get("Workers")) in for_all and cell:
             message = f"Each of these shops has {label(cell.value)} workers."
             log.warn(Place(), message, f"'{row.label('Shop')}'")
-
-
-def is_resource(cell: Cell) -> bool:
-    """Whether a shop is a scheduling program's list of resources, such as `Welder[50%],Fitter`."""
-    return bool(re.search("(?i)resource|rsrc", cell.column.header))
 
 
 def required(row: Row, field: str, log: Log, remedy: str = "Fill it in.") -> Cell | None:
@@ -207,9 +212,10 @@ def chosen(row: Row, field: str, names: Names, values: Values, default: str | No
     """The shop or overhaul that a row names; it may name none where there is only one."""
     if name := values.name(row.get(field)):
         return names.spelling(name)
-    known = names.all
-    if default or len(known) == 1:
-        return default or known[0]
+    if default:
+        return default
+    if len(known := names.all) == 1:
+        return known[0]
     remedy = f"Fill it in: there are {len(known)} {field.lower()}s."
     if field == "Shop" and row.table and row.table.layout.role == "Jobs":
         remedy += ' Or name one for all such jobs with --set "Default shop=NAME".'
