@@ -92,8 +92,8 @@ def test_unused_columns_and_sheets_are_named():
 
 def test_two_candidates_are_never_guessed_between():
     text = "WONUM,ESTLABHRS,ESTDUR\nA,8,4\n"
-    message = problem(from_csv, text).message
-    assert "ESTLABHRS" in message and "ESTDUR" in message
+    message = problem(from_csv, "WONUM,ESTLABHRS,Man hours\nA,8,4\n").message
+    assert "ESTLABHRS" in message and "Man hours" in message
     assert hours(from_csv(text, columns=["ESTDUR=Hours"])) == {"A": 4}
     assert hours(from_csv(text, columns=["Hours=ESTDUR"])) == {"A": 4}
     assert hours(from_csv(text, columns={"ESTDUR": "ignore"})) == {"A": 8}
