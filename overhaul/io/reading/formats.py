@@ -21,6 +21,7 @@ from overhaul.io.reading.grid import (
     too_large,
 )
 from overhaul.io.reading.memory import json_sheets
+from overhaul.io.reading.schedules import schedule_sheets
 from overhaul.models.errors import InputError
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -47,10 +48,15 @@ def open_sheets(content: bytes, file: str, encoding: str | None = None) -> list[
         raise too_large(file, f"{MAX_FILE_BYTES // 10**6} MB")
     if not content.strip():
         raise refusal(file, "The file is empty, and not a workbook.", "Save or export it again.")
+    if content.startswith(_COMPOUND_FILE) and file.lower().endswith((".mpp", ".mpt")):
+        remedy = "In MS Project, choose Save As and the type XML Format, and give that file."
+        raise refusal(file, "MS Project's own format is not read.", remedy)
     if content.startswith((b"PK\x03\x04", _COMPOUND_FILE)):
         with _as_damage(file):
             sheets = _workbook_sheets(content, file)
         return [Sheet(s.name, cache(partial(_load, s, file)), s.hidden) for s in sheets]
+    if (schedule := schedule_sheets(content, file, encoding)) is not None:
+        return schedule
     if file.lower().endswith(_ALWAYS_ZIPPED) or content.startswith(b"%PDF"):
         remedy = "Save it as .xlsx from a spreadsheet program; if it is text, name it .csv."
         raise refusal(file, "This is not a workbook.", remedy)
@@ -81,8 +87,6 @@ def _workbook_sheets(content: bytes, file: str) -> list[Sheet]:
 
 def _text_sheets(text: str, remarks: list[str], file: str) -> list[Sheet]:
     start = text[:5000].lstrip().lower()
-    if start.startswith("<?xml") and "<html" not in start:
-        raise refusal(file, "This is XML, and not a workbook.", "Save it as .xlsx or CSV.")
     is_html = start.startswith("<") and re.search("<(html|table)", start)
     parse: Callable[[str, str], Grid] = html_grid if is_html else delimited_grid
     grid = parse(text, file)

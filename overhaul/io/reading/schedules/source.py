@@ -1,0 +1,126 @@
+"""What was taken from a schedule, and what was not, in words for the planner."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+
+from overhaul.io.reading.log import Log, Place, listed
+from overhaul.io.reading.schedules.schedule import Project, Schedule
+from overhaul.io.reading.schedules.staffing import Size
+from overhaul.io.reading.schedules.yard_time import YardTime
+from overhaul.io.reading.table import Cell, Row
+from overhaul.models.checks import UNLIMITED
+
+_STATED = "the file's maximum units"
+_DEFAULT = "the default of one unit"
+_RAISED = "its largest gang"
+_GIVE_SIZES = 'Give real sizes with --workers "NAME=N", or on the Shops sheet of a setup workbook.'
+
+
+def from_schedule(cell: Cell | None) -> bool:
+    """Whether a value is the schedule's own, and not that of a flag or a setup workbook."""
+    return cell is not None and bool(cell.column.grid.origins)
+
+
+@dataclass
+class Source:
+    """The schedule behind a set of tables. `nobody` is the shop of work with no resources."""
+
+    schedule: Schedule
+    yard: YardTime
+    sizes: dict[str, Size]
+    nobody: str
+
+    def finish_of(self, project: Project) -> datetime | None:
+        """The finish that the file stores. It has none for a project that was never scheduled."""
+        own = (a.finished_on or a.finish for a in self.schedule.activities if a.project is project)
+        return project.finish or max(filter(None, own), default=None)
+
+    def size_origin(self, row: Row) -> str:
+        """Where the Workers of a row of Shops came from."""
+        cell, size = row.get("Workers"), self.sizes.get(row.label("Shop"))
+        if not from_schedule(cell):
+            return "--workers" if cell and cell.column.index is None else "the setup workbook"
+        if size is None:
+            return "it needs nobody"
+        if size.stated < size.gang:
+            return _RAISED
+        return _DEFAULT if size.resource.limit in (None, 0, 1) else _STATED
+
+    def explain(self, rows: Mapping[str, list[Row]], log: Log) -> None:
+        """Say what the package rests on, once flags and the setup workbook have had their say."""
+        schedule = self.schedule
+        for note in (*schedule.notes, self._calendars()):
+            log.note(note)
+        for warning in schedule.warnings:
+            log.warn(Place(), warning)
+        for quirk, ids in schedule.named.items():
+            count = len(set(ids))
+            log.warn(Place(), f"{quirk.what} ({count:,}: {listed(ids, 5)}) {quirk.treatment}.")
+        self._explain_dates(rows["Overhauls"], log)
+        self._explain_sizes(rows["Shops"], log)
+        if idle := [a.id for a in schedule.activities if a.left and not a.units]:
+            log.note(
+                f"Activities with no people or equipment ({len(idle):,}: {listed(idle, 5)}) take "
+                "nobody, so no shop's size or emergencies can delay them."
+            )
+
+    def _calendars(self) -> str:
+        yard = self.yard
+        if not yard.own:
+            return (
+                f"The file's calendar '{yard.main.name}' gives the yard's working week. Its "
+                f"{yard.clock.hours_per_day:g} hours a day are counted without breaks, so a time "
+                "of day can differ from the file's."
+            )
+        return (
+            f"The yard's working week is the closest to the file's calendar '{yard.main.name}'. "
+            f"Jobs and lags on {listed([repr(name) for name in yard.own], 5)} keep that calendar "
+            "exactly: the hours and overtime of the yard or of a shop do not change it."
+        )
+
+    def _explain_dates(self, rows: list[Row], log: Log) -> None:
+        projects = {project.name: project for project in self.schedule.projects}
+        for row in rows:
+            project = projects.get(row.label("Overhaul"))
+            if project is None or not from_schedule(row.get("Due")):
+                continue
+            if project.must_finish:
+                log.note(f"'{project.name}' is due on the file's must-finish date.")
+            else:
+                log.warn(
+                    Place(),
+                    f"'{project.name}' has no must-finish date, so it is due at the file's own "
+                    "finish, which leaves no time to spare. Give the real date with --due.",
+                )
+        if any(project.data_date for project in projects.values()):
+            log.note(f"The file's data date is {self.schedule.status_date:%Y-%m-%d %H:%M}.")
+        else:
+            log.note("The file has no status date; unless one is given, now is its start.")
+
+    def _explain_sizes(self, rows: list[Row], log: Log) -> None:
+        groups, short = defaultdict(list), []
+        for row in rows:
+            if (size := self.sizes.get(name := row.label("Shop"))) is None:
+                continue
+            groups[self.size_origin(row)].append(f"'{name}' {row.label('Workers')}")
+            if from_schedule(row.get("Workers")) and size.workers < size.peak < UNLIMITED:
+                short.append(f"'{name}' has {size.workers} and needs {size.peak}")
+        program = self.schedule.program
+        for origin, shops in groups.items():
+            said = f"Shop sizes from {origin}: {listed(shops, 12)}."
+            if origin == _DEFAULT:
+                seldom = f"{program} gives every new resource one, and it is seldom meant."
+                log.warn(Place(), f"{said} {seldom} {_GIVE_SIZES}")
+            elif origin == _RAISED:
+                said = "Shop sizes raised from the file's units to the largest gang"
+                log.warn(Place(), f"{said}: {listed(shops, 12)}. {_GIVE_SIZES}")
+            else:
+                log.note(said)
+        if short:
+            log.warn(
+                Place(),
+                "The file's own dates need more workers at once than these shops have, so their "
+                f"jobs will wait: {listed(short)}.",
+            )
