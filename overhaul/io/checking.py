@@ -1,6 +1,5 @@
 """`check`: how a file was understood, and what in it looks wrong."""
 
-from collections import defaultdict
 from dataclasses import asdict, dataclass, field
 from typing import Any, Unpack
 
@@ -18,6 +17,7 @@ from overhaul.io.inputs import (
     setting_rows,
 )
 from overhaul.io.listing import print_lines, print_table
+from overhaul.io.overview import Overview, no_overview, overview, show_finish, show_overview
 from overhaul.io.reading.assembly import Reading, file_opener
 from overhaul.io.reading.log import listed
 from overhaul.io.reading.options import Options
@@ -82,14 +82,16 @@ def _defaults(package: Package) -> list[str]:
     return found
 
 
+def _overview(result: Check) -> Overview:
+    return overview(result.package, result._reading) if result.package else no_overview()
+
+
 def check_to_json(result: Check) -> dict[str, Any]:
-    package = result.package
+    """What `overhaul check --json` prints."""
     return {
         "format": FORMAT,
         "status": "error" if result.problems else "ok",
-        "jobs": len(package.jobs) if package else None,
-        "overhauls": _overhauls(package) if package else [],
-        "shops": _shops(package) if package else [],
+        **_overview(result),
         "tables": [asdict(table) for table in result.tables],
         "statuses": result.statuses,
         "assumptions": list(result.assumptions),
@@ -99,51 +101,21 @@ def check_to_json(result: Check) -> dict[str, Any]:
     }
 
 
-def _overhauls(package: Package) -> list[dict[str, Any]]:
-    def shown(hours: float, opening: bool) -> str | float:
-        moment = package.clock.moment(hours, opening=opening)
-        return moment if isinstance(moment, int | float) else moment.isoformat(timespec="minutes")
-
-    return [
-        {
-            "name": overhaul.name,
-            "start": shown(overhaul.start, True),
-            "due": shown(overhaul.due, False),
-            "hours_to_due": overhaul.due,
-            "target": overhaul.target,
-        }
-        for overhaul in package.overhauls
-    ]
-
-
-def _shops(package: Package) -> list[dict[str, Any]]:
-    jobs = defaultdict(list)
-    for job in package.jobs:
-        if job.open:
-            jobs[job.shop].append(job)
-    return [
-        {
-            "name": shop.name,
-            "workers": shop.workers,
-            "open_jobs": len(jobs[shop.name]),
-            "hours": round(sum(job.hours for job in jobs[shop.name]), 6),
-            "jobs_with_quotes": sum(bool(job.quotes) for job in jobs[shop.name]),
-            "emergency_share": shop.emergency_rate * shop.emergency_hours / shop.workers,
-        }
-        for shop in package.shops
-    ]
-
-
 def show_check(result: Check, console: Console) -> None:
-    for table in result.tables:
-        _show_table(table, console)
+    """What `overhaul check` prints. A schedule has no columns to show."""
+    found = _overview(result)
+    for table, read in zip(result.tables, result._reading.tables, strict=True):
+        if not read.grid.origins:
+            _show_table(table, console)
     codes = [f"{code} means {s}" for code, s in result.statuses.items() if code.lower() != s]
     print_lines(console, "Statuses", codes)
     if result.package:
-        _show_package(result.package, console)
+        show_overview(found, console)
     print_lines(console, "Assumed", result.assumptions)
     print_lines(console, "Warnings", result.warnings)
     print_lines(console, "Likely slips", map(str, result.slips), most=40)
+    if result.package:
+        show_finish(found, console)
     print_lines(console, "Problems", map(str, result.problems))
     verdict = "The file cannot be planned until the problems above are mended."
     console.print(Text(verdict if result.problems else "The file can be planned.", style="bold"))
@@ -158,34 +130,6 @@ def _show_table(table: TableUse, console: Console) -> None:
     print_table(console, title, ("Column", "Header", "Read as", "Unit"), rows)
     skipped = [f"{s.reason}: row {listed(list(map(str, s.rows)), 20)}" for s in table.skipped]
     print_lines(console, "Rows skipped", skipped)
-
-
-def _show_package(package: Package, console: Console) -> None:
-    rows = [
-        (
-            o["name"],
-            *(
-                t.replace("T", " ") if isinstance(t, str) else f"{t:g}"
-                for t in (o["start"], o["due"])
-            ),
-            f"{o['hours_to_due']:,g}",
-            f"{o['target'] * 100:g}%",
-        )
-        for o in _overhauls(package)
-    ]
-    print_table(
-        console, "Overhauls", ("Overhaul", "Start", "Due", "Working hours left", "Target"), rows
-    )
-    rows = [
-        (
-            *(str(s[name]) for name in ("name", "workers", "open_jobs", "jobs_with_quotes")),
-            f"{s['hours']:,.1f}",
-            f"{s['emergency_share']:.0%}",
-        )
-        for s in _shops(package)
-    ]
-    headers = ("Shop", "Workers", "Open jobs", "With a quote", "Hours", "On emergencies")
-    print_table(console, "Shops", headers, rows)
 
 
 _HOW_TO_READ = (

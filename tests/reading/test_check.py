@@ -67,3 +67,25 @@ def test_a_saved_setup_stands_for_the_flags(tmp_path):
     result = check(export(tmp_path), **FLAGS)
     save_setup(result, tmp_path / "setup.xlsx")
     assert read(export(tmp_path), setup=tmp_path / "setup.xlsx") == result.package
+
+
+def test_it_shows_gangs_links_calendars_and_the_holidays_ahead(tmp_path):
+    (tmp_path / "dock.csv").write_text(
+        "Job,Shop,Hours,Workers,After,Calendar\n"
+        "Weld,Hull,120,3,,\nCure,Hull,48,0,Weld,24/7\nFit,Pipe,16,1,WeldSS+8h; CureFF,\n"
+    )
+    result = check(
+        tmp_path / "dock.csv",
+        start="2027-03-01",
+        due="2027-03-26",
+        workers=["Hull=3", "Pipe=unlimited"],
+        settings=["Holidays=2027-02-26, 2027-03-03, 2027-03-06, 2027-04-01"],
+    )
+    found = json.loads(json.dumps(check_to_json(result)))
+    # Welding takes five days and a holiday, to 16:00 on Monday the 8th, and curing two days more.
+    assert (found["source_finish"], found["plain_finish"]) == (None, "2027-03-10T16:00")
+    assert found["holidays"] == ["2027-03-03"]
+    assert [shop["workers"] for shop in found["shops"]] == [3, "unlimited"]
+    assert found["features"]["links"] == {"FS": 1, "SS": 1, "FF": 1}
+    for words in ("Wed 2027-03-03", "gang of two or more: 1", "unlimited", "'Workers' of Jobs"):
+        assert words in shown(result)
