@@ -9,7 +9,7 @@ from overhaul.models.results import Plan
 
 def work_order(plan: Plan) -> tuple[str, ...]:
     """With the jobs that go out in their places, where the plan says what those are."""
-    return getattr(plan, "ranking", ()) or plan.sequence
+    return plan.ranking or plan.sequence
 
 
 def ranked(package: Package, order: Sequence[str], reserve: Collection[str]) -> Package:
