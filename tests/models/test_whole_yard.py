@@ -1,5 +1,6 @@
 """Overlapping overhauls, predecessors, growth and crews, in cases worked out on paper."""
 
+from dataclasses import replace
 from datetime import datetime
 
 import pytest
@@ -25,7 +26,8 @@ def test_a_free_worker_takes_the_overhaul_that_is_due_first_but_is_not_interrupt
 
 def test_the_finish_is_the_last_return_of_several():
     jobs = [job("A", 5, 1, 30), job("B", 5, 1, 45), job("C", 5, 1, 20), job("D", 10)]
-    answer = overhaul.evaluate(ship(jobs, 50), ["A", "B", "C"])
+    placed = [replace(one, status="ordered") for one in jobs[:3]]
+    answer = overhaul.evaluate(ship([*placed, jobs[3]], 50))
     assert (answer.probability, answer.overhauls[0].finish.p95) == (1, 45)
 
 
@@ -44,7 +46,7 @@ def test_a_job_that_goes_out_leaves_after_its_predecessor_and_before_its_success
     jobs = [job("A", 10), job("B", 50, 7, 20, after=["A"]), job("C", 5, after=["B"])]
     answer = overhaul.plan(ship(jobs, 40))
     assert [(order.job, order.order_by) for order in answer.orders] == [("B", 15)]
-    assert (answer.probability, answer.overhauls[0].finish.p50) == (1, 35)
+    assert (answer.probability, answer.overhauls[0].finish.p50) == (1, 15 + 20 + 5)
     assert overhaul.plan(ship(jobs, 34)).status == "unreachable"
 
 

@@ -54,6 +54,7 @@ SHOPS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", SHOPS)
 def test_engine_agrees_with_ciw(case):
     package = one_shop(*SHOPS[case])
@@ -67,6 +68,7 @@ BASE = Package(
         *(job(f"h{n}", h, 0.3 * h) for n, h in enumerate([5, 9, 24, 3, 14, 11, 7, 6])),
         *(job(f"p{n}", h, shop="Pipes") for n, h in enumerate([4, 16, 8, 10, 6])),
     ),
+    settings=Settings(learn=False),
 )
 
 
@@ -156,6 +158,7 @@ def everything(package):
 VARIANTS = {"plain": lambda p: p, **RULES, **{f.__name__: f for f in [*FEATURES, everything]}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_engine_agrees_with_simpy(variant):
     package = VARIANTS[variant](BASE)
@@ -180,7 +183,7 @@ def with_dues(package, *dues):
 
 
 def true_chances(plan, runs):
-    return simpy_yard.chances(plan.package, runs, simpy_yard.orders_of(plan), plan.hires)
+    return simpy_yard.chances_of(plan, runs)
 
 
 HANDS = Crew("Pipes", 0, 30, 3, cost=150)
@@ -203,6 +206,7 @@ WHAT_IFS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", WHAT_IFS)
 def test_stated_chance_holds_with_orders_placed_at_their_last_moment(case):
     package, sent, hired = WHAT_IFS[case]
@@ -211,12 +215,13 @@ def test_stated_chance_holds_with_orders_placed_at_their_last_moment(case):
         assert_same_chance(outlook.probability, chance, RUNS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "package",
     [
         with_dues(for_sale(BASE, lead_time=15, lead_sd=4), 36),
         with_dues(for_sale(everything(BASE), lead_time=10, lead_sd=2), 62, 44).replace(
-            settings=Settings(default_spread=0.3)
+            settings=Settings(default_spread=0.3, learn=False)
         ),
     ],
     ids=["plain", "everything"],

@@ -43,6 +43,8 @@ def advance(yard: Yard, until: float) -> None:
             if time > until:
                 run.now = until
                 return
+            if not run.simultaneous and _goes_straight_on(yard, place):
+                continue
             _apply(yard, place)
             if run.simultaneous:
                 silence(yard, place)
@@ -50,6 +52,27 @@ def advance(yard: Yard, until: float) -> None:
         _dispatch(yard)
         if not run.simultaneous:
             silence(yard, place)
+
+
+@hot
+def _goes_straight_on(yard: Yard, place: int) -> bool:
+    """Apply and dispatch in one, for the commonest event where each job takes one worker.
+
+    A worker who ends a job while nothing but the queue waits stays at the bench for the next.
+    """
+    run, bench = yard.run[0], yard.alarms[place]
+    shop = yard.shops[bench.shop]
+    if (bench.what < 0) | (shop.queued + shop.loans + run.unsettled > 0) | (shop.ready == 0):
+        return False
+    run.now = bench.time
+    finish(yard, index_of(bench.what))  # with one need to a job, they share their numbers
+    index = yard.queue[next_ready(yard, shop, 0)]
+    job = yard.jobs[index]
+    set_alarm(yard, place, run.now + job.hours)
+    job.state, job.start, job.pace, job.calm = STARTED, run.now, 1.0, shop.calm
+    bench.what, bench.key, yard.needs[index].bench = index, job.key, place
+    dequeue(yard, job, index_of(bench.shop))
+    return True
 
 
 @hot
