@@ -87,7 +87,7 @@ def test_findings_are_growth(history):
     ]
     result = fit(history("Ship,Job,Type,Hours", rows), findings={"Type": "find"})
     assert result.overhauls == pytest.approx({"[b]A": 0.2, "B": 0.4})
-    assert (result.growth.value, result.growth_sd.value) == pytest.approx((0.3, 0.02**0.5))
+    assert (result.growth.value, result.growth_sd.value) == pytest.approx((40 / 150, 0.02**0.5))
     console = Console(file=io.StringIO())
     show_fit(result, console)
     assert "[b]A: +20%" in console.file.getvalue()
