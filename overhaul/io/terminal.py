@@ -11,7 +11,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from overhaul.io.report import tables, vendors, what_if, work
-from overhaul.io.report.cells import Cell, Row, Table, printable
+from overhaul.io.report.cells import Cell, Row, Table, printable, without_year
 from overhaul.io.report.summary import summarise
 from overhaul.models.results import Plan, Policy, Replay
 from overhaul.models.wording import count, money, percent
@@ -134,14 +134,10 @@ def _orders(console: Console, table: Table) -> None:
     headings = [cell.text for cell in table.column("Action")]
     for n, day in enumerate(table.column("Decide on") if "Decide on" in table.columns else ()):
         headings[n] += day.text and f"; decide on {day}"
-    rows = [list(map(_without_year, table.columns, row)) for row in table.cells]
+    back = [name == "Back on" for name in table.columns]
+    rows = [[without_year(c) if back[n] else c for n, c in enumerate(row)] for row in table.cells]
     spare = ("Hours", "Shop", "Overhaul", "Description", "Back on", "Vendor")
     _table(console, replace(table, rows=rows).without("Action", "Decide on"), spare, headings)
-
-
-def _without_year(column: str, cell: Cell) -> Cell:
-    """The order-by date beside it has the year."""
-    return replace(cell, text=re.sub(r" \d{4}$", "", cell.text)) if column == "Back on" else cell
 
 
 def _table(

@@ -39,17 +39,17 @@ def book():
 def test_a_shops_page_says_what_to_start_with_whom_and_what_to_leave():
     hull, crane, painters = work.two_weeks(plans.docking())
     assert hull.title == "Hull: Mon 4 Jan 2027 to Fri 15 Jan 2027"
-    assert texts(hull.start, "Job", "Takes", "Note") == [
-        ("D-1", "2 workers", "Under way"),
-        ("D-2", "3 workers, Crane, Painters x2", "Reserve; after D-1"),
-        ("D-4", "", "Not before Mon 11 Jan 2027"),
+    assert texts(hull.start, "Job", "Gang and notes", "Likely start") == [
+        ("D-1", "2 workers; under way", "Mon 4 Jan"),
+        ("D-2", "3 workers, Crane, Painters x2; reserve; after D-1", "Tue 5 Jan"),
+        ("D-4", "not before Mon 11 Jan 2027", "Tue 12 Jan"),
     ]
     assert "Next in line, when ready: D-5." in hull.start.note
     assert hull.lines[1] == "10 hours a day, Mon to Sat, from Mon 11 Jan 2027 to Fri 15 Jan 2027."
     assert [job for (job,) in texts(hull.leave, "Job")] == ["S-1", "S-2", "V-2", "V-1"]
     assert texts(crane.helps, "Job", "Needs") == [("D-2", "1")]
     assert painters.lines == ["Workers: unlimited."]
-    assert texts(painters.start, "Takes", "Note") == [("nobody", "After D-2 starts (+8 h)")]
+    assert texts(painters.start, "Gang and notes") == [("nobody; after D-2 starts (+8 h)",)]
 
 
 def test_each_shop_has_a_printed_page_of_its_own(book):

@@ -198,6 +198,13 @@ class Figures:
         return wording.count(int(hours / self.clock.hours_per_day + 1e-6), "working day")
 
 
+def without_year(cell: Cell) -> Cell:
+    """A day whose year is plain from what stands beside it. Any other cell is left as it is."""
+    if type(cell.value) is not date:
+        return cell
+    return Cell(cell.text.rpartition(" ")[0], cell.value, "ddd d mmm")
+
+
 def _time(moment: date | float) -> Cell:
     if not isinstance(moment, date):
         return Cell(wording.spell(moment), moment, '"hour "#,##0.0')

@@ -38,6 +38,11 @@ class Bar:
     sets_finish: float = 0.0
     vendor: str = ""
 
+    @property
+    def opening(self) -> bool:
+        """Whether its start is a beginning. That of an order is a deadline."""
+        return self.kind != TO_GO_OUT
+
 
 @dataclass(frozen=True, slots=True)
 class Drawn:
@@ -134,7 +139,7 @@ class Gantt:
         times = bar.start, bar.finish, max(bar.finish, bar.p80 or 0)
         start, finish, p80 = (x(min(max(time, 0), x.high)) for time in times)
         label = ": ".join(filter(None, (bar.job, bar.description)))
-        first = wording.spell(wording.rough(clock, bar.start, opening=True))
+        first = wording.spell(wording.rough(clock, bar.start, opening=bar.opening))
         hint = f"{label} ({bar.vendor or bar.shop}): {first} to {wording.day(clock, bar.finish)}"
         hint += f", P80 {wording.day(clock, bar.p80)}" if bar.p80 is not None else ""
         return Drawn(label, hint, STYLES[bar.kind], start, max(finish, start + 0.3), p80)

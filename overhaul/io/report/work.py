@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from overhaul.io.report import describing
-from overhaul.io.report.cells import BLANK, Figures, Row, Table
+from overhaul.io.report.cells import BLANK, Figures, Row, Table, without_year
 from overhaul.io.report.tables import SETS_FINISH
 from overhaul.models import wording
 from overhaul.models.package import Shop
@@ -34,7 +34,7 @@ class ShopPage:
 
 def work_order(plan: Plan) -> Table:
     """Each shop's queue, with the held jobs that it may start at the end."""
-    table = _listed(plan, _in_turn(plan))
+    table = _listed(plan, _in_turn(plan)).without_blanks()
     table.title, table.empty = "In-house work order", "No work is left in-house."
     table.note = " ".join([RULE, *[RESERVE] * bool(plan.reserve), SETS_FINISH])
     return table
@@ -62,8 +62,7 @@ def two_weeks(plan: Plan) -> list[ShopPage]:
     for item in queue:
         if item.start >= end and item.job not in outgoing:
             later[item.shop].append(item.job)
-    own = _listed(plan, soon).without("P80 finish", "Sets the finish")
-    starts = own.by("Shop") if soon else {}
+    starts = _narrowed(_listed(plan, soon)).by("Shop")
     helps, leave = _helping(plan, soon), _left_alone(plan)
     period = f"{Figures(plan).day(plan.now, opening=True)} to {wording.day(clock, end)}"
     nothing = Table("", (), [])
@@ -92,13 +91,12 @@ def _listed(plan: Plan, work: Sequence[Work]) -> Table:
     def note(item: Work) -> str:
         job = jobs[item.job]
         said = [
-            describing.action(held[item.job]) if item.job in held else "",
+            describing.action(held[item.job]).lower() if item.job in held else "",
             "under way" if job.status == "in progress" else "",
             "reserve" if item.job in reserving else "",
             *describing.conditions(job, jobs, say),
         ]
-        text = "; ".join(filter(None, said))
-        return text[:1].upper() + text[1:]
+        return "; ".join(filter(None, said))
 
     def times(item: Work) -> Row:
         if item.job in held:
@@ -115,12 +113,26 @@ def _listed(plan: Plan, work: Sequence[Work]) -> Table:
     ]
     columns = ("Shop", "Turn", "Job", "Description", "Note", "Takes", "Overhaul", "Hours left")
     columns_on = ("Likely start", "Likely finish", "P80 finish", "Sets the finish")
-    return Table("", columns + columns_on, rows).without_blanks()
+    return Table("", columns + columns_on, rows)
+
+
+def _narrowed(table: Table) -> Table:
+    """For an upright page: all that is said of a job in one column, and no years."""
+    rows: list[Row] = [
+        (
+            *job,
+            "; ".join(filter(None, (takes.text, note.text, overhaul.text))),
+            *(hours, without_year(start), without_year(finish)),
+        )
+        for *job, note, takes, overhaul, hours, start, finish, _, _ in table.cells
+    ]
+    columns = ("Shop", "Turn", "Job", "Description", "Gang and notes", "Hours left")
+    return Table("", (*columns, "Likely start", "Likely finish"), rows)
 
 
 def _own(table: Table, later: list[str], helps: bool) -> Table:
-    notes = table.column("Note") if "Note" in table.columns else ()
-    reserves = any("reserve" in cell.text.lower().split("; ") for cell in notes)
+    notes = table.column("Gang and notes") if table.cells else ()
+    reserves = any("reserve" in cell.text.split("; ") for cell in notes)
     then = f"Next in line, when ready: {wording.listing(later, _NEXT + 1)}." if later else ""
     note = " ".join(filter(None, (RULE, RESERVE * reserves, then)))
     empty = f"None of its own jobs is likely to start. {then}".strip() if then or not helps else ""
@@ -133,7 +145,8 @@ def _helping(plan: Plan, soon: Sequence[Work]) -> dict[str, Table]:
     rows: list[Row] = [
         (
             *(need.shop, say.whole(need.workers), w.job, jobs[w.job].description),
-            f"{w.shop}, {say.day(w.start, opening=True)} to {say.day(w.finish)}",
+            f"{w.shop}, {without_year(say.day(w.start, opening=True))} to "
+            f"{without_year(say.day(w.finish))}",
         )
         for w in sorted(soon, key=lambda item: item.start)
         for need in jobs[w.job].needs
@@ -148,12 +161,13 @@ def _left_alone(plan: Plan) -> dict[str, Table]:
     def why(order: Order) -> tuple[str, str]:
         if order.action == "order now":
             return "Out", f"Goes to {order.vendor or 'a vendor'}"
-        idle = "; start it only if nothing else is left" if order.may_start else ""
-        return "Hold", f"To be decided on {say.review(order.decide_on)}{idle}"
+        meanwhile = "Only if nothing else is left" if order.may_start else "Don't start"
+        return "Hold", f"{meanwhile}; review {without_year(say.review(order.decide_on))}"
 
     reasons = {order.job: why(order) for order in plan.orders}
     for item in plan.at_vendors:
-        reasons[item.job] = "Out", f"At {item.vendor or 'a vendor'}, back {say.day(item.back_on)}"
+        back = without_year(say.day(item.back_on))
+        reasons[item.job] = "Out", f"At {item.vendor or 'a vendor'}, back {back}"
     rows: list[Row] = [
         (jobs[name].shop, state, name, jobs[name].description, reason)
         for name, (state, reason) in reasons.items()

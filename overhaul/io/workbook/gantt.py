@@ -26,7 +26,8 @@ _MOST_COLUMNS = 48
 _MOST_JOBS = 3000
 _NARROW = 1.9
 _LABEL = 26  # characters of a description; a row that wrapped would make its bar thicker
-_DUE = Border(right=Side("medium", color=INK))
+_LINE = Side("medium", color=INK)
+_DUE = Border(right=_LINE), Border(left=_LINE)  # from both sides, or a bar's own border hides it
 _GAP = Border(top=Side("thin", color="FFFFFF"), bottom=Side("thin", color="FFFFFF"))
 _KEY = (
     "Red sets the finish, blue is in-house, dark green is at a vendor, light green is to go out. "
@@ -56,12 +57,13 @@ def draw(sheet: Sheet, plan: Plan) -> None:
     if listed:
         sheet.new_page(rows[-len(chart.bars)] - 1)
     sheet.may_split = False
-    sheet.widths += [_NARROW] * (len(edges) - 1)
+    sheet.widths += [_NARROW] * len(edges)
     _dates(sheet.worksheet, header, first, edges)
     _paint(sheet.worksheet, table, header, rows[-1], edges)
     due_column = {o.name: _column_of(say, o.due, edges) for o in plan.overhauls}
     for row, bar in zip(rows, bars, strict=True):
-        sheet.worksheet.cell(row, first + due_column[bar.overhaul]).border = _DUE
+        for column, border in enumerate(_DUE, first + due_column[bar.overhaul]):
+            sheet.worksheet.cell(row, column).border = border
 
 
 def _table(say: Figures, bars: Sequence[Bar]) -> Table:
@@ -76,7 +78,7 @@ def _table(say: Figures, bars: Sequence[Bar]) -> Table:
 
     rows: list[Row] = [
         (
-            *(bar.job, cut(bar.description), bar.kind, day(bar.start, opening=True)),
+            *(bar.job, cut(bar.description), bar.kind, day(bar.start, bar.opening)),
             *(day(bar.finish), day(bar.p80)),
         )
         for bar in bars

@@ -16,7 +16,7 @@ _LONGEST_NAME = 31  # Excel's limit, which counts a character such as an emoji t
 
 def two_weeks(sheet: Sheet, plan: Plan) -> None:
     """A printed page for each shop."""
-    pages, sheet.may_split = work.two_weeks(plan), False
+    pages, sheet.may_split, sheet.upright = work.two_weeks(plan), False, True
     for page in pages:
         sheet.new_page()
         sheet.say(page.title, TITLE)

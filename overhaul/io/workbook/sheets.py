@@ -19,7 +19,7 @@ from overhaul.io.report.cells import Cell, Table, printable
 
 INK, BLUE, GREY, GREEN, RED = "1B2733", "17508C", "5B6773", "1C6B3C", "A8231B"
 _SHADES = ("FFFFFF", "E3EDF8", "B7D0EC", "F2B98A")
-_WIDEST = 36
+_WIDEST = 40
 _UPRIGHT, _SIDEWAYS = 125, 205  # characters across a page, at the smallest print that reads well
 _LONG = 2000  # rows, beyond which an empty cell is not worth writing for its border
 _PAGE = 92  # the least width, in characters, over which sentences and charts are laid out
@@ -75,7 +75,7 @@ class Sheet:
         self.row = 1
         self.widths: list[float] = []
         self.may_split = True  # whether it may be printed on several pages side by side
-        self._charted = False
+        self.upright = False  # whether it is printed so, however wide it is
         self._titles = 1
         self._sentences: list[tuple[int, str, Look]] = []
         self._styles: dict[tuple[str | None, bool, bool, int], Any] = {}
@@ -164,7 +164,7 @@ class Sheet:
     def room_for_chart(self) -> str:
         """Leave rows free, and give the cell that the chart is to hang from."""
         self.row += _CHART_ROWS
-        self._charted = True  # on its side, a page would cut a chart in two
+        self.upright = True  # on its side, a page would cut a chart in two
         return f"A{self.row - _CHART_ROWS}"
 
     def close(self, *, one_page: bool = False) -> None:
@@ -184,7 +184,7 @@ class Sheet:
             sheet.row_dimensions[row].height = min(height, 409)
         sheet.sheet_view.showGridLines = False
         sheet.sheet_properties.tabColor = BLUE
-        self._set_up_page(landscape=sum(widths) > _UPRIGHT and not self._charted)
+        self._set_up_page(landscape=sum(widths) > _UPRIGHT and not self.upright)
         sheet.page_setup.fitToHeight = int(one_page and self.row < 70)
 
     def _set_up_page(self, *, landscape: bool) -> None:
@@ -227,7 +227,7 @@ class Sheet:
     def _heighten(self, text: str) -> None:
         """LibreOffice does not always grow a row to fit text that wraps."""
         if len(text) > _WIDEST - 4:
-            lines = len(textwrap.wrap(text[:2000], _WIDEST - 1))
+            lines = len(textwrap.wrap(text[:2000], _WIDEST + 2))
             self.worksheet.row_dimensions[self.row].height = (
                 min(15 * lines, 409) if lines > 1 else None
             )
