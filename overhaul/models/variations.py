@@ -71,7 +71,9 @@ def _cell_chances(
     part = next(p for p in forecast.parts if cell.columns[0] in p.columns)
     rest = np.prod([p.chances for p in forecast.parts if p is not part] + [np.ones(overhauls)], 0)
     if (formula := forecaster.formulas[cell]) is not None:
-        return combined(formula.chances(choices[1:], departures), cell.columns, overhauls), rest
+        chances = formula.under(selection).chances(choices[1:], departures)
+        return combined(chances, cell.columns, overhauls), rest
+    cell = cell.under(selection)
 
     sampled = next(p for p in forecast.sampled if p is part)
     if sampled.sample.weights is not None:

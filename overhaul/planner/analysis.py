@@ -5,8 +5,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from overhaul.models.errors import Cancelled, InputError
 from overhaul.models.forecast import Forecaster
 from overhaul.models.model import Model
@@ -15,14 +13,11 @@ from overhaul.models.results import Analysis, Plan, Progress, Scenario
 from overhaul.models.sampler import Sampler
 from overhaul.models.selection import Selection
 from overhaul.models.wording import target_percent
-from overhaul.planner.market import Market
+from overhaul.planner import params
 from overhaul.planner.planning import Cancel, OnProgress
-from overhaul.planner.search.goal import ROUGH
-from overhaul.planner.solving import Solver
-
-_CHANCES = (0.8, 0.9, 0.95, 0.99)
-_SHOPS = 5  # for which one more worker is tried
-_ERROR = 0.003
+from overhaul.planner.problem import Market
+from overhaul.planner.solve import solve
+from overhaul.planner.verify import events_of, precise
 
 
 def analyse(
@@ -33,12 +28,12 @@ def analyse(
     progress: OnProgress = None,
     cancel: Cancel = None,
 ) -> Plan:
-    """The plan with its `analysis`. Each variation is searched more briefly than the plan was.
+    """The plan with its `analysis`. Each variation starts from the plan, and is searched briefly.
 
     Once `cancel()` is true, what has been worked out so far is returned.
     """
     with Sampler(plan.seed, threads, cancel=cancel) as sampler:
-        analyst, found = _Analyst(plan, sampler, solver, cancel), Analysis()
+        analyst, found = _Analyst(plan, sampler, solver), Analysis()
         steps = list(analyst.steps())
         try:
             for done, (table, label, work) in enumerate(steps):
@@ -51,16 +46,23 @@ def analyse(
 
 
 class _Analyst:
-    def __init__(self, plan: Plan, sampler: Sampler, solver: Any, cancel: Cancel) -> None:
-        self._plan, self._sampler, self._solver, self._cancel = plan, sampler, solver, cancel
+    def __init__(self, plan: Plan, sampler: Sampler, solver: Any) -> None:
+        self._plan, self._sampler, self._solver = plan, sampler, solver
         self._method = "paper" if plan.method == "paper" else "auto"
-        hires = frozenset(plan.package.crews.index(crew) for crew in plan.hires)
+        hires, crews = set[int](), plan.package.crews
+        for crew in plan.hires:  # of like offers, each that was taken stands for one
+            hires.add(next(i for i, one in enumerate(crews) if one == crew and i not in hires))
         quotes, times = ({o.job: getattr(o, f) for o in plan.orders} for f in ("quote", "order_by"))
-        self._selection = Selection(quotes, times, hires)
+        self._selection = Selection(quotes, times, frozenset(hires))
+        if plan.package.settings.sequence == "planned":
+            order = {"order": plan.ranking, "reserve": frozenset(plan.reserve)}
+            self._selection = replace(self._selection, **order)  # type: ignore[arg-type]
 
     def steps(self) -> Iterator[tuple[str, str, Callable[[], Any]]]:
         plan, package = self._plan, self._plan.package
-        tightest = min(plan.shops, key=lambda s: (s.probability, -s.load), default=None)
+        limited = {shop.name for shop in package.shops if not shop.unlimited}
+        own = [shop for shop in plan.shops if shop.shop in limited]
+        tightest = min(own, key=lambda s: (s.probability, -s.load), default=None)
         worse = {
             "All estimates are 10% low": partial(_grown, package, 1.1),
             "Emergencies are 25% more frequent": partial(_busier, package, 1.25),
@@ -70,13 +72,18 @@ class _Analyst:
             worse[f"{tightest.shop} loses a worker"] = partial(_staffed, package, tightest.shop, -1)
         for label, vary in worse.items():
             yield "fragility", label, partial(self._same_orders, label, vary)
-        for chance in sorted({*_CHANCES, *(overhaul.target for overhaul in package.overhauls)}):
+        for chance in sorted(
+            {*params.TRADEOFF, *(overhaul.target for overhaul in package.overhauls)}
+        ):
             yield "tradeoff", target_percent(chance), partial(self._at_target, chance)
         if plan.cost == 0 and plan.status == "met":
             return
-        needy = sorted(plan.shops, key=lambda s: (-s.hours_out, s.probability_before))
+        needy = sorted(own, key=lambda s: (-s.hours_out, s.probability_before))
         shops = list(dict.fromkeys(s.shop for s in needy if s.probability_before < 0.99))
-        better = {f"One more worker in {s}": _staffed(package, s, 1) for s in shops[:_SHOPS]}
+        better = {
+            f"One more worker in {s}": _staffed(package, s, 1)
+            for s in shops[: params.STAFFED_SHOPS]
+        }
         for label, other in {**better, "Due a week later": _extended(package)}.items():
             yield "alternatives", label, partial(self._anew, label, other)
 
@@ -86,25 +93,23 @@ class _Analyst:
     def _same_orders(self, label: str, vary: Callable[[], Package]) -> Scenario:
         try:
             model = Model(vary())
-        except InputError:  # no worker is left, or emergencies alone fill the shop
+        except InputError:  # a gang no longer fits, or emergencies alone fill the shop
             return Scenario(label, self._plan.cost, (0.0,) * len(self._plan.overhauls))
         forecaster = Forecaster(model, self._sampler, "auto")
-        chances = forecaster.estimate(self._selection, "stated", _ERROR).chances
+        most = params.ASIDE_EVENTS / events_of(forecaster)
+        chances = precise(forecaster, self._selection, params.FRAGILITY_ERROR, most).chances
         return Scenario(label, self._plan.cost, tuple(chances.tolist()))
 
     def _anew(self, label: str, package: Package) -> Scenario:
         plan = self._plan
-        if package == plan.package and plan.rules_of_thumb:
+        if package == plan.package and plan.status == "met" and plan.levers and plan.budget is None:
             return Scenario(label, plan.cost, tuple(o.probability for o in plan.overhauls))
         market = Market(Model(package), plan.now)
         forecaster = Forecaster(market.model, self._sampler, self._method)
-        known, targets = (market.standing(self._selection.quotes),), market.model.targets
-        search = Solver(forecaster, market, targets, ROUGH, known=known, solver=self._solver)
-        solution = search.solve(cancel=self._cancel)
-        if solution.stopped:
-            raise Cancelled
+        start, effort = market.standing(self._selection), params.ROUGH
+        solution = solve(forecaster, market, effort=effort, start=start, solver=self._solver)
         cost = market.cost(solution.selection) if solution.met else None
-        return Scenario(label, cost, tuple(np.asarray(solution.forecast.chances).tolist()))
+        return Scenario(label, cost, tuple(solution.forecast.chances.tolist()))
 
 
 def _grown(package: Package, factor: float) -> Package:

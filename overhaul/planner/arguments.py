@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from numbers import Integral
+from numbers import Integral, Real
 from typing import get_args
 
 from overhaul.models.errors import InputError, Problem
@@ -11,7 +11,7 @@ from overhaul.models.package import Crew, Job, Quote
 from overhaul.models.results import Method
 from overhaul.models.selection import Selection
 from overhaul.models.wording import listing
-from overhaul.planner.market import Market, Offer
+from overhaul.planner.problem import Market, Offer
 
 Named = Iterable[str] | Mapping[str, str | Quote | None]
 
@@ -23,6 +23,7 @@ def check_options(
     budget: float | None = None,
     time_limit: float | None = None,
 ) -> None:
+    """Raises `InputError` with every option that makes no sense."""
     faults = {
         (
             f"There is no method {method!r}.",
@@ -33,10 +34,10 @@ def check_options(
             threads is not None and not (isinstance(threads, Integral) and threads >= 1)
         ),
         (f"The budget is {budget!r}.", "Give an amount of zero or more."): (
-            budget is not None and not 0 <= budget < math.inf
+            budget is not None and not (isinstance(budget, Real) and 0 <= budget < math.inf)
         ),
         (f"The time limit is {time_limit!r}.", "Give a number of seconds above zero."): (
-            time_limit is not None and not time_limit > 0
+            time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0)
         ),
     }
     if problems := [Problem(*words) for words, wrong in faults.items() if wrong]:
@@ -52,7 +53,7 @@ def named_selection(
     wanted = (
         dict(subcontract) if isinstance(subcontract, Mapping) else dict.fromkeys(_ids(subcontract))
     )
-    kept, problems, taken = _ids(keep), list[Problem](), dict[str, Offer]()
+    kept, problems, taken = _ids(keep), list[Problem](), dict[str, list[Offer]]()
     for name in dict.fromkeys([*wanted, *kept]):
         if name not in jobs:
             near = get_close_matches(str(name), jobs, 3)
@@ -72,31 +73,23 @@ def named_selection(
             options = _offers(market, jobs[name], vendor)
             if isinstance(options, Problem):
                 problems.append(options)
-                continue
-            roomy = (
-                o
-                for o in options
-                if o.vendor not in market.room
-                or o.vendor not in market.overbooked(market.select(taken | {name: o}))
-            )
-            taken[name] = next(roomy, options[0])
-    offered = {package.crews[i]: i for i in market.hires}
-    hires = list(hire)
-    problems += [
-        Problem(
-            f"No such hands are on offer for shop {crew.shop}.",
-            "Name a priced row of Crews that is still to come.",
-        )
-        for crew in hires
-        if crew not in offered
-    ]
+            else:
+                taken[name] = options
+    hires: set[int] = set()
+    for crew in hire:  # of like offers, each that is named takes another
+        if like := [i for i in market.hires if package.crews[i] == crew and i not in hires]:
+            hires.add(like[0])
+        else:
+            remedy = "Name a priced row of Crews that is still to come, and each row once."
+            problems.append(Problem(f"No such hands are on offer for shop {crew.shop}.", remedy))
+    offers = market.assign(taken) or {name: options[0] for name, options in taken.items()}
     problems += [
         Problem(f"Vendor {vendor} gets more than its Max hours.", "Send it less, or raise them.")
-        for vendor in market.overbooked(market.select(taken))
+        for vendor in market.overbooked(market.select(offers))
     ]
     if problems:
         raise InputError(problems)
-    return market.select(taken, frozenset(offered[crew] for crew in hires))
+    return market.select(offers, hires)
 
 
 def _ids(names: Iterable[str]) -> list[str]:

@@ -1,6 +1,5 @@
 """The two questions: what if these jobs go out, and which should?"""
 
-import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
@@ -13,23 +12,22 @@ from overhaul.models.model import Model
 from overhaul.models.package import Crew, Package
 from overhaul.models.results import Method, Plan, Progress
 from overhaul.models.sampler import Sampler
+from overhaul.planner import params
 from overhaul.planner.answering import answer
 from overhaul.planner.arguments import Named, check_options, named_selection
-from overhaul.planner.judging import Solution
-from overhaul.planner.margins import passes
-from overhaul.planner.market import Market
+from overhaul.planner.explain.enquiries import enquiries
+from overhaul.planner.explain.levers import levers, with_a_free_order
+from overhaul.planner.explain.rules import rules_of_thumb
+from overhaul.planner.explain.shortfalls import shortfalls
+from overhaul.planner.problem import Market
 from overhaul.planner.rolling.holding import Holding
 from overhaul.planner.rolling.timing import time_linked
-from overhaul.planner.shortfall import shortfalls
-from overhaul.planner.solving import Solver
+from overhaul.planner.solve import solve
 from overhaul.planner.stopping import Stop
+from overhaul.planner.verify import Solution, events_of, passes, precise
 
 OnProgress = Callable[[Progress], None] | None
 Cancel = Callable[[], bool] | None
-
-_FIRST_LOOK = 3e6  # events for a rough answer
-_ERRORS = (ERROR, 0.0009)  # a what-if is sampled on while it is this close to its target
-_CLEAR = 1.65  # standard errors
 
 
 def evaluate(
@@ -50,33 +48,37 @@ def evaluate(
 
     `subcontract` lists job ids, or maps each to a vendor's name or to one of its quotes. Jobs
     whose Decision is `subcontract` go out too, unless they are in `keep`. `hire` takes priced
-    crews of the package. `rough` gives a first look in a moment: a wider interval, and no
-    reasons, work order or idle time. Raises `Cancelled` once `cancel()` is true.
+    crews of the package. The work order is the package's own. `rough` gives a first look in a
+    moment: a wider interval, and no reasons, work lists or idle time. Raises `Cancelled` once
+    `cancel()` is true.
     """
     check_options(method, seed, threads)
     package = package.with_target(target)
     # The market keeps its package alive, so no other can have this id while it is remembered.
-    market = package._memo.get(("market", id(package)), lambda: Market(Model(package), 0.0))
+    market = package._memo.get(("market", id(package)), lambda: Market(Model(package)))
     targets = market.model.targets
     selection = named_selection(market, subcontract, keep, hire)
     with Sampler(seed, threads, progress, cancel) as sampler:
         sampler.check()
         sampler.report("Simulating")
         forecaster = Forecaster(market.model, sampler, method, thin=not rough)
+        events = events_of(forecaster)
         if rough:
-            events = sum(cell.events for cell in forecaster.cells)
-            runs = 256 * int(np.clip(_FIRST_LOOK / (256 * max(events, 1)), 1, 16))
+            runs = 256 * int(np.clip(params.FIRST_LOOK / (256 * events), 1, 16))
             forecast = forecaster.sample(selection, "stated", runs)
         else:
             selection = time_linked(forecaster, market, selection, targets)
-            for error in _ERRORS:
-                forecast = forecaster.estimate(selection, "stated", error)
-                if passes(forecast, targets, _CLEAR) or not passes(forecast, targets, -_CLEAR):
+            for error in (ERROR, params.CLOSE_ERROR):
+                forecast = precise(forecaster, selection, error, params.STATED_EVENTS / events)
+                if passes(forecast, targets, params.CLEAR) == passes(
+                    forecast, targets, -params.CLEAR
+                ):
                     break
         met = passes(forecast, targets, 0.0)
-        solution = Solution(selection, forecast, "stated", met)
-        result = answer(forecaster, market, solution, targets, rough)
-    if met and not passes(forecast, targets, _CLEAR):
+        result = answer(
+            forecaster, market, Solution(selection, forecast, "stated", met), targets, rough
+        )
+    if met and not passes(forecast, targets, params.CLEAR):
         doubt = "The chance is so close to the target that it may be just under it."
         return replace(result, warnings=(*result.warnings, doubt))
     return result
@@ -95,20 +97,19 @@ def plan(
     progress: OnProgress = None,
     cancel: Cancel = None,
 ) -> Plan:
-    """The cheapest orders that reach the target; with a `budget`, the best chance for that money.
+    """The work order and the cheapest purchases that reach the target.
 
-    `solver` is any PuLP solver, in place of HiGHS. After `time_limit` seconds, or once `cancel()`
-    is true, the search stops, and the best plan so far is checked and returned.
+    With a `budget` it is the best chance for that money. `solver` is any PuLP solver, in place of
+    HiGHS. A `time_limit` in seconds covers the search and the check. Once `cancel()` is true, the
+    best plan so far is checked briefly and returned.
     """
     check_options(method, seed, threads, budget, time_limit)
-    deadline = None if time_limit is None else time.monotonic() + time_limit
-    package = package.with_target(target)
-    market = Market(Model(package), 0.0)
+    stop = Stop(time_limit, cancel)
+    market = Market(Model(package.with_target(target)), budget=budget)
     with Sampler(seed, threads, progress) as sampler:
         forecaster = Forecaster(market.model, sampler, method)
-        targets = market.model.targets
-        search = Solver(forecaster, market, targets, solver=solver, deadline=deadline)
-        return conclude(forecaster, market, search.solve(budget, cancel), targets, budget)
+        solution = solve(forecaster, market, solver=solver, stop=stop)
+        return conclude(forecaster, market, solution, market.model.targets, stop=stop)
 
 
 def conclude(
@@ -116,13 +117,25 @@ def conclude(
     market: Market,
     solution: Solution,
     aims: Floats,
-    budget: float | None = None,
     held: Holding | None = None,
     stop: Stop | None = None,
 ) -> Plan:
-    """The plan of a search, with why it falls short if it does."""
-    result = replace(answer(forecaster, market, solution, aims, held=held), budget=budget)
-    if solution.met:
-        return result
-    reasons = shortfalls(forecaster, Market(market.model, market.now), solution, result)
-    return replace(result, status="unreachable", shortfalls=reasons)
+    """The plan of a search, with what explains it. Comparisons are left out once time is up."""
+    stop = stop or Stop()
+    stop(params.SEARCH_TIME)
+    solution = replace(solution, stopped=solution.stopped or stop.reason)
+    found = answer(forecaster, market, solution, aims, held=held)
+    found = replace(found, budget=market.budget, levers=levers(forecaster, market, solution, found))
+    if not solution.met:
+        reasons = shortfalls(forecaster, market, solution, found)
+        found = replace(found, status="unreachable", shortfalls=reasons)
+    if solution.met and found.cost <= market.cost(market.least()):
+        return found
+    if not (solution.stopped or stop(params.CHECK_TIME)):
+        found = replace(found, enquiries=enquiries(forecaster, solution.selection, found))
+        if solution.met and market.budget is None:
+            found = replace(found, rules_of_thumb=rules_of_thumb(forecaster, market, aims))
+    if not (solution.stopped or stop(params.CHECK_TIME)):
+        said = with_a_free_order(forecaster, market, found, stop)
+        found = replace(found, warnings=(*found.warnings, *said))
+    return found

@@ -9,7 +9,6 @@ from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from graphlib import TopologicalSorter
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from overhaul.models.hours import Floats, latest_departure, working_lead
 from overhaul.models.model import Model
 from overhaul.models.package import Job
 from overhaul.models.selection import Selection
-from overhaul.planner import program
+from overhaul.planner import params, program
 
 HOPELESS = 30.0
 """The risk of what cannot succeed. Risk is -log(chance), so that independent risks add up."""
@@ -99,9 +98,8 @@ class Market:
 
     def uses(self, name: str, offer: Offer) -> list[float]:
         """What this order takes of `capacity`."""
-        job = self.model.jobs[name]
-        hours = (job.hours * (vendor == offer.vendor) for vendor in self.scarce)
-        return [*hours, job.quotes[offer.quote].cost]
+        hours = self.model.jobs[name].hours
+        return [*(hours * (vendor == offer.vendor) for vendor in self.scarce), offer.cost]
 
     def cost(self, selection: Selection) -> float:
         """What its orders and hires cost."""
@@ -130,7 +128,8 @@ class Market:
 
     def offer(self, job: Job, quote: int) -> Offer | None:
         """The job's quote as an offer, or None if its lead time no longer fits."""
-        clock, due, terms = self.model.package.clock, self.model.due(job), job.quotes[quote]
+        clock, due = self.model.package.clock, self.model.due(job)
+        terms = self.model.jobs[job.id].quotes[quote]
         trip = self.model.trip(job, quote, self.now)
         span = clock.elapsed(trip.leaves, due) if terms.elapsed else due - trip.leaves
         if terms.lead_time > span + INSTANT or due < trip.leaves - INSTANT:
@@ -236,26 +235,24 @@ class Market:
     @cached_property
     def _holding_up(self) -> set[str]:
         """Linked jobs that a vendor is slower with, on a chain that has little time to spare."""
-        model, clock = self.model, self.model.package.clock
-        spans, slower = {}, set()
-        for name in model.linked:
-            job, hours = model.jobs[name], model.expected_hours(model.jobs[name])
-            quotes = [job.quotes[offer.quote] for offer in self.offers.get(name, ())]
-            lead = min((working_lead(clock, q, 3.0) for q in quotes), default=0.0)
-            spans[name] = max(lead, 1.5 * hours)
-            slower |= {name} if lead > 1.5 * hours else set()
-        graph = {name: [link.job for link in model.after[name]] for name in model.linked}
-        order = list(TopologicalSorter(graph).static_order())
-        ends = {name: max(model.start(model.jobs[name]), self.now) for name in order}
-        for name in order:
-            waits = (ends[link.job] + link.lag for link in model.after[name])
-            ends[name] = max([ends[name], *waits]) + spans[name]
-        latest = {
-            n: model.due(model.jobs[n]) - 0.3 * (model.due(model.jobs[n]) - self.now) for n in order
-        }
-        for name in reversed(order):
-            for link in model.after[name]:
-                latest[link.job] = min(latest[link.job], latest[name] - spans[name] - link.lag)
+        model, jobs, clock = self.model, self.model.jobs, self.model.package.clock
+        spans, slower = (
+            {name: params.PADDING * length for name, length in model.lengths.items()},
+            [],
+        )
+        for name in model.linked & self.offers.keys():
+            lead = min(
+                working_lead(clock, jobs[name].quotes[o.quote], 3) for o in self.offers[name]
+            )
+            slower += [name] * (lead > spans[name])
+            spans[name] = max(lead, spans[name])
+        if not slower:
+            return set()
+        _, ends = model.network.earliest(
+            spans, {n: max(model.start(j), self.now) for n, j in jobs.items()}
+        )
+        dues = {n: self.now + params.SAFE_TIME * (model.due(j) - self.now) for n, j in jobs.items()}
+        _, latest = model.network.latest(spans, dues)
         return {name for name in slower if ends[name] > latest[name]}
 
     def _over(self, orders: Iterable[tuple[str, str | None]]) -> list[str]:

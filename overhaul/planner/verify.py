@@ -1,17 +1,168 @@
-"""The one gate that every plan passes: the limits, and then fresh random numbers."""
+"""The one gate that every plan passes: first the limits, then fresh random numbers.
 
-from overhaul.models.forecast import Forecaster
+The check is a sequential test. It samples until the chance is clearly above the target, or could
+no longer turn out so within the runs that it may take.
+"""
+
+import math
+import time
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from overhaul.models.forecast import ERROR, Forecast, Forecaster
 from overhaul.models.hours import Floats
+from overhaul.models.sampler import BATCH
 from overhaul.models.selection import Selection
-from overhaul.planner import judging
-from overhaul.planner.judging import Solution
-from overhaul.planner.margins import passes
-from overhaul.planner.params import FULL, Effort
-from overhaul.planner.problem import Market
-from overhaul.planner.search import goal
+from overhaul.planner import params
+from overhaul.planner.params import DRAFT, FULL, SURE, Effort
+from overhaul.planner.problem import Market, risk_of
+from overhaul.planner.rolling.timing import time_linked
 from overhaul.planner.stopping import Stop
 
-__all__ = ["Solution", "passes", "verify"]
+
+@dataclass(frozen=True)
+class Solution:
+    """A selection that has been through the gate. Its `forecast` is on `stream`.
+
+    `best_chances` are the most that money can buy, where that is not enough. `ordered` is the work
+    order that was best before anything was bought.
+    """
+
+    selection: Selection
+    forecast: Forecast
+    stream: str
+    met: bool
+    proven: bool = False
+    stopped: Literal["time limit", "cancelled"] | None = None
+    best_chances: Floats | None = None
+    ordered: Selection | None = None
+    rules_of_thumb: tuple[()] = ()
+
+
+def passes(forecast: Forecast, targets: Floats, z: float = SURE) -> bool:
+    """Whether every chance reaches its target with `z` standard errors to spare."""
+    return bool((forecast.bound(-z) >= targets - 1e-12).all())
+
+
+def events_of(forecaster: Forecaster) -> float:
+    """The work of one run of all that has to be sampled."""
+    return max(sum(cell.events for block in forecaster.blocks for cell in block), 1.0)
+
+
+def precise(forecaster: Forecaster, selection: Selection, error: float, most: float) -> Forecast:
+    """A forecast with this standard error, unless that takes over `most` runs."""
+    if most < 0.25 / error**2:
+        first = forecaster.sample(selection, "stated", int(min(most, BATCH)))
+        if first.runs * (first.error.max() / error) ** 2 > most or most < BATCH:
+            return forecaster.sample(selection, "stated", _whole(most))
+    return forecaster.estimate(selection, "stated", error)
+
+
+class Gate:
+    """Checks selections against `targets`, each on runs of its own."""
+
+    def __init__(
+        self, forecaster: Forecaster, market: Market, targets: Floats, effort: Effort, stop: Stop
+    ) -> None:
+        self._forecaster, self._market, self.targets = forecaster, market, targets
+        self._effort, self._stop, self._checks = effort, stop, 0
+        self._events = events_of(forecaster)
+        self._error = ERROR / (effort.check or 1) ** 0.4
+        runs = np.clip(params.CHECK_RUNS / math.sqrt(self._events), *params.CHECK_RANGE)
+        self._runs = max(runs * effort.check, BATCH) if effort.check else params.DRAFT_AS_IF
+        self._speed = math.inf
+        if stop.left() is not None and forecaster.blocks:
+            count = int(np.clip(params.LEAST_SEARCH / self._events, 16, BATCH))
+            forecaster.sample(Selection(), "speed", 1)
+            began = time.monotonic()
+            forecaster.sample(Selection(), f"speed {began}", count)
+            self._speed = count / max(time.monotonic() - began, 1e-6)
+        model, self._sunk = market.model, np.zeros(len(targets))
+        for job, trip in model.trips(Selection()):
+            back = trip.back_by(model.due(job), model.package.clock)
+            self._sunk[model.overhauls[job.overhaul]] += risk_of(back)
+
+    def risks(self, chances: Floats) -> Floats:
+        """The part of the risk at these chances that is not from orders placed already."""
+        return risk_of(chances) - self._sunk
+
+    def chances(self, risks: Floats) -> Floats:
+        """The reverse of `risks`."""
+        return np.exp(-risks - self._sunk)
+
+    def limits(self) -> Floats:
+        """The risks to aim at: so far within the targets that a plan can pass."""
+        share = params.CHECK_TIME - params.SEARCH_TIME
+        runs = min(self._runs, self._affordable(share * self._stop.limit / 2))
+        margin = SURE * math.sqrt(0.95 * 0.05 / runs) / params.MARGIN_NEEDED
+        sampled = bool(self._forecaster.blocks)
+        return self.risks(self.targets + sampled * params.margins(self.targets, margin)) + 1e-12
+
+    def check(self, selection: Selection, slack: Floats | None = None) -> Solution:
+        """`slack` is the risk that a search expects the selection to have to spare."""
+        if breaches := self._market.breaches(selection):
+            raise RuntimeError(f"A plan was proposed in which {', and '.join(breaches)}.")
+        forecaster, self._checks = self._forecaster, self._checks + 1
+        stream, unchecked = f"check {self._checks}", self._effort is DRAFT
+        runs = min(self._effort.runs // 2, 2048, self._affordable(self._stop.limit / 100) // 2)
+        selection = time_linked(forecaster, self._market, selection, self.targets, slack, int(runs))
+        if unchecked:
+            forecast = forecaster.sample(selection, stream, self._effort.runs)
+        else:
+            forecast = self._test(selection, stream, bought=bool(selection.quotes))
+        met = passes(forecast, self.targets, 0.0 if unchecked else SURE)
+        return Solution(selection, forecast, stream, met)
+
+    def settle(self, solution: Solution) -> Solution:
+        """A solution that stands whatever its chance, with that chance stated precisely."""
+        if solution.met or self._effort is DRAFT:
+            return solution
+        most = params.STATED_EVENTS * self._effort.check / self._events
+        most = min(max(most, BATCH), self._affordable(self._stop.left(params.CHECK_TIME)))
+        forecast = precise(self._forecaster, solution.selection, self._error, most)
+        return replace(solution, forecast=forecast, stream="stated")
+
+    def _affordable(self, seconds: float | None) -> float:
+        """The runs that there is time for, but always enough for a check of sorts."""
+        least = max(params.LEAST_CHECK / self._events, params.SCREENED)
+        if self._stop.reason == "cancelled":
+            return least
+        return max(least, math.inf if seconds is None else self._speed * seconds)
+
+    def _test(self, selection: Selection, stream: str, bought: bool) -> Forecast:
+        stop, forecaster = self._stop, self._forecaster
+        # Targets nearer to 1 have narrower margins, and need more runs to tell.
+        room = params.margins(self.targets, 1e-3) / 1e-3
+        worth = self._runs * max((self.targets * (1 - self.targets) / room**2).max() / 0.0475, 1)
+        allowed = self._affordable(stop.left(params.CHECK_TIME))
+        runs = _whole(min(BATCH, allowed, max(params.LEAST_SEARCH / self._events, params.SCREENED)))
+        while True:
+            forecaster.sampler.report("Checking the plan on fresh runs", min(runs / worth, 1.0))
+            forecast = forecaster.sample(selection, stream, runs)
+            if stop() and stop.reason == "cancelled":
+                allowed = min(allowed, self._affordable(0.0))
+            most = _whole(min(worth * forecast.dilution, allowed))
+            error, room = forecast.error, forecast.chances - self.targets
+            exact = runs * (error.max() / self._error) ** 2
+            if not forecast.sampled or (passes(forecast, self.targets) and exact <= runs):
+                return forecast
+            if runs >= most:
+                stop.reason = stop.reason or ("time limit" if allowed < worth else None)
+                return forecast
+            # Where the next plan up costs only a little more, a doubtful one is not worth the runs.
+            doubt = params.PATIENCE if bought and runs > 4 * BATCH and self._events > 160 else SURE
+            if (room + doubt * error < SURE * error * math.sqrt(runs / most)).any():
+                return forecast
+            needed = runs * ((SURE * error / np.maximum(room, 1e-9)).max() * 1.05) ** 2
+            wanted = max(min(exact * 1.02, 8 * runs), np.clip(needed, 1.4 * runs, 2.5 * runs))
+            runs = min(_whole(wanted + BATCH * (wanted > BATCH)), most)
+
+
+def _whole(runs: float) -> int:
+    """Whole batches, which are remembered, or else part of one."""
+    return int(runs) if runs < BATCH else BATCH * int(runs // BATCH)
 
 
 def verify(
@@ -22,5 +173,6 @@ def verify(
     effort: Effort = FULL,
     stop: Stop | None = None,
 ) -> Solution:
-    """The selection with its order-by times and its chance."""
-    return judging.Judge(forecaster, market, aims, goal.FULL).settle(selection)  # type: ignore[arg-type]
+    """One selection with its order-by times and its chance, whether it reaches the aims or not."""
+    gate = Gate(forecaster, market, aims, effort, stop or Stop())
+    return gate.settle(gate.check(selection))

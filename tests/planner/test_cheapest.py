@@ -1,6 +1,5 @@
 import itertools
 import random
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +9,7 @@ from hypothesis import strategies as st
 
 import overhaul
 from overhaul import Quote, Shop, Vendor
-from overhaul.planner.search.goal import FULL
-from overhaul.planner.solving import Solver
+from overhaul.planner import params
 from tests.planner import brute
 from tests.yards import DATA, job, paper_overhaul, ship, table
 
@@ -53,7 +51,7 @@ def test_small_packages_against_brute_force(kind, seed):
 
 @pytest.mark.parametrize("kind", [{}, {"quotes": True}, {"yard": True}], ids=str)
 def test_the_search_for_large_packages_comes_near_brute_force(kind, monkeypatch):
-    monkeypatch.setattr(Solver.__init__, "__defaults__", (replace(FULL, subsets=1),))
+    monkeypatch.setattr(params, "LISTED", 0)
     package = brute.generated(5, jobs=8, **kind)
     plan = overhaul.plan(package)
     assert plan.cost <= 1.05 * brute.cheapest(package)
@@ -129,7 +127,7 @@ def test_equal_costs_go_to_the_higher_chance_and_then_to_the_later_order():
 
 
 def test_a_race_that_runs_out_of_effort_still_ends_near_the_cheapest(monkeypatch):
-    monkeypatch.setattr(Solver.__init__, "__defaults__", (replace(FULL, race=1),))
+    monkeypatch.setattr(params, "LISTED_EVENTS", 5e6)
     plan = overhaul.plan(overhaul.read(DATA / "cases" / "three-shops.xlsx"))
     rows = {row["file"]: row for row in table(DATA / "cases" / "expected.csv")}
     assert plan.cost <= 1.1 * float(rows["three-shops.xlsx"]["cost_at_alpha_plus_0.003"])
