@@ -6,9 +6,10 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
+from openpyxl import Workbook
 from rich.console import Console
 
-from overhaul.io.history import fit, fit_to_json, show_fit, write_fit
+from overhaul.io.history import fit, fit_to_json, show_fit, sources, write_fit
 from overhaul.models import estimates
 from tests.reading.sheets import PUBLIC, from_csv, needs_public, problem, warned
 
@@ -134,6 +135,158 @@ def test_the_rates_interval_is_garwoods():
     assert estimates.arrival_rate(0, 1).interval == pytest.approx((0, 3.689), abs=1e-3)
 
 
+def test_a_tiny_overhaul_does_not_outweigh_the_rest(history):
+    rows = [(f"{ship}{h}", ship, 50, h) for ship in "ABCD" for h in (47, 54, 52, 49)]
+    result = fit(history("Job,Overhaul,Estimate,Actual", [*rows, ("E0", "E", 0.1, 7)]))
+    assert (result.growth.value, result.growth_sd.value) == pytest.approx((0.01, 0))
+    assert warned(result, "too small")
+
+
+def test_growth_follows_the_totals_among_small_wild_and_unbooked_overhauls(history):
+    random, rows = np.random.default_rng(3), []
+    for ship, factor in enumerate(random.gamma(1.46**2 / 0.04, 0.04 / 1.46, 40)):
+        rows += [(f"S{ship}", job, 100, gamma(random, 100 * factor, 0.3)) for job in range(20)]
+    rows += [(f"T{n}", 0, 0.5, random.lognormal(1, 1.5)) for n in range(300)]
+    rows += [("Wild", job, 20, 200) for job in range(10)]
+    rows += [("Unbooked", job, 500, 20 * (job == 0)) for job in range(40)]
+    rows += [("Token", job, 500, 1) for job in range(40)]
+    result = fit(history("Overhaul,Job,Estimate,Actual", rows))
+    assert covers(result.growth, 0.46) and covers(result.growth_sd, 0.2)
+
+
+def operations(random, orders=40):
+    """Each order's number, and the estimates and actuals of its operations."""
+    for order in range(orders):
+        estimated = random.integers(2, 20, random.integers(1, 6))
+        yield 4000 + order, estimated, gamma(random, 1.25 * estimated, 0.3).round(2)
+
+
+@pytest.mark.parametrize("operation", ["Activity", "Remark"])
+@pytest.mark.parametrize("totals", [(), ("actual",), ("estimate",), ("actual", "estimate")])
+def test_an_orders_total_on_each_operation_counts_once(history, operation, totals):
+    orders, rows = list(operations(np.random.default_rng(4))), []
+    for order, estimated, actual in orders:
+        for n, hours in enumerate(zip(estimated, actual, strict=True)):
+            estimate = estimated.sum() if "estimate" in totals else hours[0]
+            worked = round(actual.sum(), 2) if "actual" in totals else hours[1]
+            rows.append((order, f"00{n + 1}0", f"Shop {n % 2}", estimate, worked))
+    result = fit(history(f"Order,{operation},Work center,Work,Actual work", rows))
+    truth = sum(order[2].sum() for order in orders) / sum(order[1].sum() for order in orders)
+    assert result.bias.value == pytest.approx(truth, rel=0.02)
+    assert warned(result, "counts once") == bool(totals)
+
+
+def test_equal_rows_are_a_total_only_where_that_makes_sense(history, tmp_path):
+    def rows(estimate, actual):
+        return [(order, f"00{n}0", estimate, actual) for order in range(30) for n in (1, 2, 3)]
+
+    columns = {"Total actual hours of order": "Actual"}
+    header = "Order,Activity,Work,Total actual hours of order"
+    assert fit(history(header, rows(4, 12)), columns=columns).bias.value == 1
+    assert fit(history("Order,Activity,Work,Actual", rows(4, 5))).bias.value == 1.25
+    assert fit(history("Order,Day,Work,Actual", rows(20, 8))).bias.value == 1.2
+    path = history("Order,Step,Work,Actual", rows(4, 12))
+    assert "repeats one value" in problem(fit, path).message
+    assert fit(path, settings={"Repeated jobs": "add up"}).bias.value == 9
+
+
+def test_copied_actuals_do_not_set_a_spread_of_nothing(history, tmp_path):
+    result = fit(history("Job,Estimate,Actual", [(n, n + 1, n + 1) for n in range(9)]))
+    write_fit(result, tmp_path / "fit.xlsx")
+    assert from_csv("Job,Hours\nA,8\n", setup=tmp_path / "fit.xlsx").settings.default_spread == 0.5
+
+
+def test_it_recovers_burstiness(history, tmp_path):
+    random, rows = np.random.default_rng(5), []
+    for day in WORKING_DAYS:  # in pairs or fours, a week's variance is E[n * n] / E[n] = 10 / 3
+        rows += [("Hull", day, 2)] * int(random.choice([2, 4], random.poisson(0.5)).sum())
+        rows += [("Deck", day, 2)] * random.poisson(1.5)
+    result = fit(history("Shop,Date,Hours", rows), emergency="all", workers=3)
+    deck, hull = result.shops
+    assert covers(hull.bursts, 10 / 3) and deck.bursts is None
+    assert np.ptp(hull.emergency_rate.interval) > 1.5 * np.ptp(deck.emergency_rate.interval)
+    write_fit(result, tmp_path / "fit.xlsx")
+    package = from_csv("Job,Shop,Hours\nA,Hull,8\n", {"due": 99}, setup=tmp_path / "fit.xlsx")
+    found = {shop.name: shop.burstiness for shop in package.shops}
+    assert found == {"Deck": 1, "Hull": round(hull.burstiness, 2)}
+
+
+@pytest.mark.parametrize("promise", ["Promised", "Lead time (days)"])
+def test_it_recovers_each_vendors_lateness(history, tmp_path, promise):
+    random, rows = np.random.default_rng(6), []
+    for day in WORKING_DAYS[:300]:
+        for vendor, factor in (("Prompt", 1), ("Tardy", 1.3)):
+            back = day + timedelta(round(gamma(random, 40 * factor, 0.1)))
+            rows.append((vendor, day, day + timedelta(40) if promise == "Promised" else 40, back))
+    rows.append((*rows[-1][:3], ""))
+    result = fit(history(f"Vendor,Ordered on,{promise},Returned", rows))
+    prompt, tardy = result.vendors
+    assert covers(tardy.overrun, 0.3) and covers(tardy.days_late, 12) and tardy.late.value > 0.95
+    assert abs(prompt.overrun.value) < 0.02 and covers(prompt.spread, 0.1)
+    assert covers(result.lead_time_spread, np.sqrt((0.1**2 + 0.3**2 + 0.13**2) / 2))
+    assert warned(result, "Tardy (+") and not warned(result, "Prompt") and warned(result, "row 602")
+    write_fit(result, tmp_path / "fit.xlsx")
+    settings = from_csv("Job,Hours\nA,8\n", setup=tmp_path / "fit.xlsx").settings
+    assert settings.lead_time_spread == round(result.lead_time_spread.value, 3)
+
+
+def test_work_sent_out_is_no_evidence_on_the_yard_and_an_order_returns_once(history):
+    out = ("Acme", "2024-01-01", "2024-01-11", "2024-01-16")
+    rows = [("A", 10, 12, "", "", "", ""), ("B", 90, 1, *out), ("B", 90, 2, *out)]
+    result = fit(history("Job,Estimate,Actual,Vendor,Ordered,Promised,Returned", rows))
+    (acme,) = result.vendors
+    assert (result.bias.value, acme.overrun.value, acme.late.count) == (1.2, 0.5, 1)
+    assert problem(fit, history("Promised,Returned", [("2024-01-01", 45300)])).cell == "B2"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_a_long_history_is_read_as_a_short_one_is(tmp_path, monkeypatch, kind):
+    random, header = np.random.default_rng(7), ["Job", "Shop", "Kind", "Date", "Estimate", "Actual"]
+    rows = [["Bookings"], [], header]
+    for n in range(2600):
+        day, hours = WORKING_DAYS[n // 10], round(gamma(random, 6, 0.5), 1)
+        cells = (
+            [f"{day:%d/%m/%Y}", 10, str(hours).replace(".", ",")]
+            if kind == "csv"
+            else [day, 10, hours]
+        )
+        rows.append([f"J{n // 2}", f"Shop {n // 2 % 3}", "PE"[n // 2 % 5 == 0], *cells])
+    rows[2300:2300] = [header, [], ["Total", None, None, None, 999, 999]]
+    path = tmp_path / f"log.{kind}"
+
+    def save():
+        if kind == "csv":
+            path.write_text("\n".join(";".join(str(v or "") for v in row) for row in rows))
+        else:
+            book = Workbook()
+            for row in rows:
+                book.active.append([None, *row])
+            book.save(path)
+
+    def figures():
+        result = fit(path, emergency="Kind=E", where="Shop!=Shop 2")
+        return result.jobs, result.period, result.shops, result.growth, result.spread
+
+    save()
+    short = figures()
+    monkeypatch.setattr(sources, "LONG_LINES", 0)
+    monkeypatch.setattr(sources, "LONG_SHEET_BYTES", 0)
+    monkeypatch.setattr("overhaul.io.reading.grid.MAX_ROWS", 2100)
+    assert figures() == short and short[0] == 867
+    rows[2500][5] = "lots"
+    save()
+    assert problem(fit, path).cell == {"csv": "F2501", "xlsx": "G2501"}[kind]
+
+
+@pytest.mark.slow
+@needs_public
+def test_the_cincinnati_fleet_is_as_bursty_as_its_source_says():
+    shops = fit(PUBLIC / "cincinnati_fleet_2021_22.csv", emergency="all").shops
+    assert sum(shop.bursts is not None and shop.burstiness > 2.5 for shop in shops) >= 2
+
+
+@pytest.mark.slow
 @needs_public
 def test_findings_in_the_aircraft_checks_are_as_their_source_says():
     columns = {"CSAT WO/TC": "Job", "Duration Full": "Actual"}

@@ -103,7 +103,10 @@ def write_fit(fit: Fit, path: PathLike) -> None:
     workbook = empty_workbook()
     shops = (shop for shop in fit.shops if fit.period or shop.workers is not None)
     add_sheet(workbook, "Shops", _SHOPS, map(_shop_row, shops))
-    settings = [(n, Shown(round(e.value, 3), f"{e.value:.1%}")) for n, e in _settings(fit) if e]
+    shares = {name: round(e.value, 3) for name, e in _settings(fit) if e}
+    if not shares.get("Default spread", True):
+        del shares["Default spread"]  # only copied actuals give none, and a plan would believe it
+    settings = [(name, Shown(share, f"{share:.1%}")) for name, share in shares.items()]
     add_sheet(workbook, "Settings", ["Setting", "Value"], settings)
     rows = (
         (name, of, *map(_rounded, (e.value, *(e.interval or (None, None)))), e.count)

@@ -14,8 +14,8 @@ from overhaul.io.reading.table import Column, Table
 _MOSTLY = 0.8
 """A column repeats totals if this share of the orders with several rows have one value in it."""
 _FEWEST_ORDERS = 3
-_DOUBT = math.log(1.5)
-"""How much nearer to the estimates a reading as totals must come, unless the header says so."""
+_SAID, _LIKELY, _DOUBTFUL = -math.log(1.5), -math.log(1.1), math.log(1.5)
+"""Handicaps for reading a column as totals, in the logarithm of actual over estimated hours."""
 _FAR = math.log(2.5)
 _SAYS_TOTAL = re.compile(r"(?i)total|order|gesamt|\bsum|\bwo\b")
 
@@ -78,6 +78,7 @@ class _Totals:
         parts = np.nan_to_num(other) * (typed > 0)
         parts = np.where(sums(parts, groups, size)[groups] > 0, parts, typed > 0)
         self.rows: Mask = self.repeated[groups]
+        self._varied = len(np.unique(typed[self.rows & (typed > 0)])) >= _FEWEST_ORDERS
         shared = typed * parts / sums(parts, groups, size).clip(1e-300)[groups]
         self._once = np.where(self.rows, shared, own)
         if np.allclose(sums(self._once, groups, size), sums(own, groups, size)):
@@ -85,6 +86,12 @@ class _Totals:
 
     def read(self, once: bool) -> Floats:
         return self._once if once else self._own
+
+    def handicap(self, may_be_gang: bool) -> float:
+        """Parts are seldom equal within orders and unequal between them, but a gang's hours are."""
+        if self.said:
+            return _SAID
+        return _LIKELY if self._varied and not may_be_gang else _DOUBTFUL
 
     @property
     def choices(self) -> tuple[bool, ...]:
@@ -107,8 +114,8 @@ def _reading(actuals: _Totals, estimates: _Totals, table: Table, log: Log) -> tu
         )
 
     def merit(once: tuple[bool, ...]) -> float:
-        doubts = (-_DOUBT if totals.said else _DOUBT for totals in (actuals, estimates))
-        return gap(once) + sum(doubt for doubt, taken in zip(doubts, once, strict=True) if taken)
+        handicaps = actuals.handicap(not by_operation), estimates.handicap(False)
+        return gap(once) + float(np.dot(handicaps, once))
 
     actual, estimate = min(product(actuals.choices, estimates.choices), key=merit)
     if actual and actuals.column and not by_operation and gap((actual, estimate)) > _FAR:
