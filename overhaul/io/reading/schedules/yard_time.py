@@ -13,7 +13,7 @@ from overhaul.models.clock import Clock
 
 @dataclass(frozen=True)
 class YardTime:
-    """`clock` follows `main`, the calendar with the most work left.
+    """`clock` follows `main`, the calendar of most open activities.
 
     `own` are the calendars that jobs and lags must keep, or their dates would change. Where there
     is just one, and it has the same hours on each working day, the yard's week stands in for it:
@@ -41,7 +41,7 @@ def yard_time(schedule: Schedule) -> YardTime:
     work: Counter[str] = Counter()
     lags = set()
     for activity in [a for a in schedule.activities if a.open] or schedule.activities:
-        work[activity.calendar] += 1 + round(activity.left) * (1 + 9 * bool(activity.units))
+        work[activity.calendar] += 1
         lags |= {link.calendar for link in activity.links if link.calendar}
     main = known[work.most_common(1)[0][0]] if work else Calendar("Standard", OFFICE_WEEK)
     clock = _closest(main)
