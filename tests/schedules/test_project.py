@@ -105,6 +105,12 @@ def test_work_resources_are_shops_and_materials_and_costs_are_not():
     assert [shop.workers for shop in read.shops if not shop.unlimited] == [5, 2]
 
 
+def test_more_work_than_the_units_can_do_is_a_larger_gang():
+    welder = {"UID": 1, "Name": "Welder", "MaxUnits": 5}
+    job = jobs(mspdi([row(1, 40)], None, [welder], [assigned(1, 1, Work="PT120H0M0S")]))["1"]
+    assert (job.workers, job.hours) == (3, 120)
+
+
 def test_units_that_change_with_time_count_at_their_lowest():
     periods = [
         {"AvailableFrom": f"{a}T00:00:00", "AvailableTo": f"{b}T23:59:00", "AvailableUnits": units}

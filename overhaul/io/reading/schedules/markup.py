@@ -4,7 +4,6 @@ import codecs
 import re
 from xml.parsers import expat
 
-from overhaul.io.reading.grid import refusal
 from overhaul.io.reading.schedules.records import Record
 
 MAX_NESTING = 50
@@ -42,7 +41,8 @@ def _decoded(content: bytes, file: str, encoding: str | None) -> str:
         text.encode()  # a lone surrogate would stop the parser
     except (LookupError, ValueError) as error:
         remedy = f"{_AGAIN} Or name its code page in the setting Encoding."
-        raise refusal(file, f"This XML is not in {encoding}.", remedy) from error
+        line = content[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise Record(file, "", line).refusal(f"This XML is not in {encoding}.", remedy) from error
     return text
 
 

@@ -143,7 +143,9 @@ class _Reader:
             planned = left = 0.0
         if planned is None and left is None and status != "done":
             raise row.refusal(f"Activity '{name}' has no duration.")
-        left = planned or 0.0 if left is None else left
+        unscheduled = status == "waiting" and not _first(row, "early_end_date", "reend_date")
+        if left is None or (unscheduled and not left):
+            left = planned or 0.0
         hours = left if status == "waiting" else planned or left
         activity = Activity(name, row.text("task_name"), row, project, calendar, hours, status)
         activity.wbs = self._wbs_path(row)

@@ -128,6 +128,7 @@ class _Reader:
         activity.wbs = " / ".join(s.text("Name") for s in summaries if s.text("UID") != "0")
         self._progress(activity)
         self._assign(activity, staff)
+        self._stretch(activity, [resource for resource, _ in staff])
         for each in (*summaries, row):
             self._constrain(activity, each)
         return activity
@@ -200,27 +201,32 @@ class _Reader:
         return found
 
     def _assign(self, activity: Activity, staff: list[tuple[Record, Record]]) -> None:
+        """More work on a task of fixed duration leaves its Units as they were, so both count."""
         for record, row in staff:
-            units = row.number("Units")
-            finished = activity.open and row.moment("ActualFinish")
-            if units != 0 and not finished:
+            work = (_hours(row, "Work") or 0.0) - (_hours(row, "OvertimeWork") or 0.0)
+            mean = work / activity.hours if activity.hours else 0.0
+            stated = row.number("Units")
+            units = max(mean, stated) if stated is not None else max(mean, 0.0) or 1.0
+            if units and not (activity.open and row.moment("ActualFinish")):
                 resource = self._resource(record)
-                activity.units[resource] = activity.units.get(resource, 0.0) + (units or 1.0)
+                activity.units[resource] = activity.units.get(resource, 0.0) + units
             if row.text("WorkContour") not in ("", "0"):
                 self.schedule.mark(activity, quirks.UNEVEN)
-            elif units and (_hours(row, "Work") or activity.hours * units) < (
-                0.95 * activity.hours * units
-            ):
+            elif 0 < mean < 0.95 * units:
                 self.schedule.mark(activity, quirks.PART_LENGTH)
+
+    def _stretch(self, activity: Activity, staff: list[Record]) -> None:
+        """A Duration leaves out the pauses of a split task, and those between unlike resources."""
+        if not (activity.open and activity.start and activity.finish):
+            return
         rows = self.assignments[activity.id]
         edited = any(r.text("WorkContour") == "8" or r.number("Delay", signed=True) for r in rows)
-        if (edited or len(staff) > 1) and activity.open and activity.start and activity.finish:
-            span = self.almanac.ruler(activity.calendar).between(activity.start, activity.finish)
-            own = {self._working_calendar(activity.record, [record]) for record, _ in staff}
-            if span > activity.left + 0.1 and (edited or len(own) > 1):
-                activity.hours += span - activity.left
-                activity.left = span
-                self.schedule.mark(activity, quirks.STRETCHED)
+        calendars = {self._working_calendar(activity.record, [resource]) for resource in staff}
+        span = self.almanac.ruler(activity.calendar).between(activity.start, activity.finish)
+        if (edited or len(calendars) > 1) and span > activity.left + 0.1:
+            activity.hours += span - activity.left
+            activity.left = span
+            self.schedule.mark(activity, quirks.STRETCHED)
 
     def _resource(self, row: Record) -> Resource:
         if row not in self._resources:

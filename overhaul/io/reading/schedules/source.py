@@ -96,8 +96,11 @@ class Source:
                 )
         if any(project.data_date for project in projects.values()):
             log.note(f"The file's data date is {self.schedule.status_date:%Y-%m-%d %H:%M}.")
-        else:
+        elif all(activity.status == "waiting" for activity in self.schedule.activities):
             log.note("The file has no status date; unless one is given, now is its start.")
+        else:
+            message = "The file has progress but no status date, so unless --status-date is given"
+            log.warn(Place(), f"{message}, work that is overdue is taken to be on time.")
 
     def _explain_sizes(self, rows: list[Row], log: Log) -> None:
         groups, short = defaultdict(list), []
