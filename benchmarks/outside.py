@@ -44,7 +44,7 @@ def print_head(*headers: str) -> None:
 
 def simulated(package: Package) -> dict[str, tuple[float, float]]:
     """The simulator's start and finish of every job. With fixed hours all runs are alike."""
-    answer = overhaul.evaluate(package, method="simulate", rough=True, threads=1)
+    answer = overhaul.evaluate(package, method="simulate", threads=1)
     return {work.job: (work.start, work.finish) for work in answer.work}
 
 

@@ -209,15 +209,17 @@ def _show_shops(shops: list[dict[str, Any]], console: Console) -> None:
     columns = {
         "Shop": [s["name"] for s in shops],
         "Workers": [str(s["workers"]) for s in shops],
-        "Size from": [s["workers_from"] or "" for s in shops],
         "Open jobs": [str(s["open_jobs"]) for s in shops],
         "Needed by": [str(s["needed_by"] or "") for s in shops],
-        "With a quote": [str(s["jobs_with_quotes"]) for s in shops],
+        "With a quote": [str(s["jobs_with_quotes"] or "") for s in shops],
         "Hours": [f"{s['hours']:,.1f}" for s in shops],
-        "On emergencies": [f"{s['emergency_share']:.0%}" for s in shops],
+        "On emergencies": [
+            f"{s['emergency_share']:.0%}" * bool(s["emergency_share"]) for s in shops
+        ],
     }
     if len({s["hours_per_week"] for s in shops}) > 1:
         columns["Open a week"] = [f"{s['hours_per_week']:g} h" for s in shops]
+    columns["Size from"] = [(s["workers_from"] or "").removeprefix("the ") for s in shops]
     shown = {header: cells for header, cells in columns.items() if any(cells)}
     print_table(console, "Shops", list(shown), zip(*shown.values(), strict=True))
 

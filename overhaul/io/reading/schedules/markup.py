@@ -27,7 +27,7 @@ def root_of(content: bytes, file: str, encoding: str | None) -> Record:
 
 
 def _decoded(content: bytes, file: str, encoding: str | None) -> str:
-    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""", content[:200])
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)["']""", content[:200])
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
     elif b"\0" in content[:2]:
