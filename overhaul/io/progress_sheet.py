@@ -14,6 +14,7 @@ from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.page import PageMargins
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
@@ -28,7 +29,7 @@ LOOK_AHEAD = 1.5
 """Jobs are listed if they are likely to start within so many times the wait for the next review."""
 
 _COLUMNS = (*layout.SHOWN, *layout.WORK, *layout.ORDER)
-_WIDTHS = (13, 32, 13, 9.5, 35, 13, 8, 8, 23, 17, 17)
+_WIDTHS = (12, 42, 13, 9.5, 35, 13, 8, 8, 22, 17, 17)
 _HEADER_ROW = 6
 _DATE = "ddd d mmm yyyy"
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -121,7 +122,7 @@ def _day(clock: Clock, hours: float) -> str:
 def _lines(cell: tuple[str, Any]) -> int:
     """How many lines a value takes in its column. Not every program works that out itself."""
     name, value = cell
-    return min(max(len(textwrap.wrap(str(value), int(_WIDTHS[_COLUMNS.index(name)]) - 1)), 1), 4)
+    return min(max(len(textwrap.wrap(str(value), int(_WIDTHS[_COLUMNS.index(name)]) + 1)), 1), 4)
 
 
 def _top(sheet: Worksheet, clock: Clock) -> None:
@@ -136,7 +137,7 @@ def _top(sheet: Worksheet, clock: Clock) -> None:
         if clock.dated
         else "The working hour that the progress is from."
     )
-    sheet["C2"] = f"Last: {_day(clock, 0.0)}. {meaning}"
+    sheet["C2"] = f" Last: {_day(clock, 0.0)}. {meaning}"
     for number, line in enumerate(_HOW, 3):
         sheet.cell(number, 1, line).font = Font(name="Calibri", size=10, color="595959")
 
@@ -198,7 +199,7 @@ def _set_up_page(sheet: Worksheet) -> None:
     sheet.print_title_rows = f"{_HEADER_ROW}:{_HEADER_ROW}"
     sheet.page_setup.orientation = "landscape"
     sheet.page_setup.fitToHeight = 0
-    sheet.page_margins.left = sheet.page_margins.right = 0.4
+    sheet.page_margins = PageMargins(left=0.4, right=0.4, top=0.5, bottom=0.5)
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     sheet.sheet_properties.tabColor = "FFC000"
     sheet.sheet_view.showGridLines = False

@@ -14,16 +14,25 @@ Public Function CopyBooks(ByVal active As Object, ByVal folder As String, ByVal 
                 Set plan = book
             End If
             ' A plan workbook that is as it lies on the disk must not look edited.
-            If Not (IsPlan(book) And book.Saved And InStr(book.FullName, "://") = 0) Then
+            If Not (IsPlan(book) And book.Saved And InStr(PlaceOf(book), "://") = 0) Then
                 copied = "copy" & CStr(place) & Mid$(book.Name, Len(Stem(book.Name)) + 1)
                 book.SaveCopyAs HostJoin(folder, copied)
-                CopyBooks = CopyBooks & "copy" & vbTab & book.FullName & vbTab & copied & vbLf
+                CopyBooks = CopyBooks & "copy" & vbTab & PlaceOf(book) & vbTab & copied & vbLf
             End If
         End If
     Next
     If Not plan Is Nothing Then
-        closed = plan.FullName
+        closed = PlaceOf(plan)
         plan.Close False
+    End If
+End Function
+
+' A workbook's path, or on OneDrive its web address.
+Public Function PlaceOf(ByVal book As Object) As String
+    If InStr(book.Path, "://") > 0 Then
+        PlaceOf = book.Path & "/" & book.Name
+    Else
+        PlaceOf = HostJoin(book.Path, book.Name)
     End If
 End Function
 

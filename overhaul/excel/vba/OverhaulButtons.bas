@@ -31,8 +31,9 @@ Failed:
     GiveUp "The planner could not be started: " & Err.Description & vbLf & vbLf & Blocked()
 End Sub
 
-Public Function OverhaulBusy() As Boolean
-    OverhaulBusy = (folder <> "")
+' What the planner is doing; empty when it is idle. For macros that press a button and wait.
+Public Function OverhaulStatus() As String
+    If folder <> "" Then OverhaulStatus = "Overhaul: " & IIf(lastStatus = "", "starting", lastStatus)
 End Function
 
 Public Sub OverhaulTick()
@@ -48,7 +49,7 @@ Public Sub OverhaulTick()
     If status <> "" And status <> lastStatus Then
         lastStatus = status
         silence = 0
-        Application.StatusBar = "Overhaul: " & status
+        Application.StatusBar = OverhaulStatus()
     End If
     silence = silence + 1
     If silence <= PATIENCE Then
@@ -84,7 +85,7 @@ Private Sub Begin(ByVal button As String)
     If Not book Is Nothing Then
         If book.Path = "" Then Set book = Nothing ' never saved, so its plan would have no place
     End If
-    If book Is Nothing Then file = HostAsk(button = "new") Else file = book.FullName
+    If book Is Nothing Then file = HostAsk(button = "new") Else file = PlaceOf(book)
     If file = "" Then Exit Sub
 
     Randomize
@@ -100,7 +101,7 @@ Private Sub Begin(ByVal button As String)
     HostStart program, ticket
     lastStatus = ""
     silence = 0
-    Application.StatusBar = "Overhaul: starting"
+    Application.StatusBar = OverhaulStatus()
     LookAgain
 End Sub
 

@@ -13,7 +13,7 @@ Public Function HostHome() As String
 End Function
 
 Public Function HostJoin(ByVal folder As String, ByVal leaf As String) As String
-    HostJoin = folder & "\" & leaf
+    HostJoin = Disk().BuildPath(folder, leaf)
 End Function
 
 Public Sub HostMakeFolder(ByVal folder As String)
