@@ -102,7 +102,9 @@ def _install_wheels(wheel: Path, python: Path, version: str, pins: Sequence[str]
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("target", type=Path, help="the zip to write")
-    parser.add_argument("--python", type=Path, help="Python's own embeddable zip for 64-bit Windows")
+    parser.add_argument(
+        "--python", type=Path, help="Python's own embeddable zip for 64-bit Windows"
+    )
     parser.add_argument("--pin", action="append", default=[], help="such as numpy==2.2.1")
     arguments = parser.parse_args()
     build(arguments.target, arguments.python, arguments.pin)

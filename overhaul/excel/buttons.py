@@ -1,6 +1,7 @@
 """What each button of the ribbon does, as lines for the macros to show."""
 
 import io
+import os
 import queue
 import threading
 import time
@@ -94,7 +95,7 @@ class Press:
         if files.failed:
             raise files.failed[dossier.workbook]
         yield "open", dossier.workbook
-        yield from _verdict(plan, *files.remarks)
+        yield from _verdict(plan, self.file.parent, *files.remarks)
 
     def review(self) -> Iterator[Line]:
         """Take up the progress, review, and open the plan workbook."""
@@ -103,7 +104,7 @@ class Press:
         outcome = routine.review(_now())
         assert outcome.plan is not None
         yield from (("open", path) for path in outcome.written)
-        yield from _verdict(outcome.plan, *outcome.warnings, *outcome.remarks)
+        yield from _verdict(outcome.plan, self.file.parent, *outcome.warnings, *outcome.remarks)
 
     def report(self) -> Iterator[Line]:
         """Write the report: of a review as of now if there have been any, and else of the plan."""
@@ -215,7 +216,7 @@ def _local(name: str) -> Path:
     return path
 
 
-def _verdict(plan: Plan, *more: str) -> Iterator[Line]:
+def _verdict(plan: Plan, folder: Path, *more: str) -> Iterator[Line]:
     yield "say", wording.headline(plan)
     if plan.stopped == "cancelled":
         yield "say", "The search was cancelled. This is the best plan that it had checked."
@@ -223,7 +224,7 @@ def _verdict(plan: Plan, *more: str) -> Iterator[Line]:
     if plan.status != "met" or corrections:
         yield ("failed",)
     lines = list(dict.fromkeys((*corrections, *more, *plan.warnings)))
-    yield from (("say", line) for line in lines[:MOST_LINES])
+    yield from (("say", line.replace(f"{folder}{os.sep}", "")) for line in lines[:MOST_LINES])
     if len(lines) > MOST_LINES:
         yield "say", "The Assumptions sheet has all the warnings."
 

@@ -49,7 +49,17 @@ End Sub
 
 Public Sub HostStart(ByVal program As String, ByVal ticket As String)
     If refusing Then Err.Raise 70
-    StarShell program, "-P -m overhaul excel run " & ticket
+    Shell """" & program & """ -P -m overhaul excel run " & ticket, 0
+End Sub
+
+' Headless, Workbook.Save does nothing.
+Public Sub HostSave(ByVal book As Object)
+    Dim documents As Object, document As Object
+    Set documents = StarDesktop.Components.createEnumeration()
+    Do While documents.hasMoreElements()
+        Set document = documents.nextElement()
+        If document.Title = book.Name Then document.store
+    Loop
 End Sub
 
 Public Sub HostTell(ByVal words As String, ByVal icon As Long)
@@ -59,10 +69,6 @@ End Sub
 Public Function HostAsk(ByVal saving As Boolean) As String
     HostAsk = Trial("new.xlsx")
 End Function
-
-Private Sub StarShell(ByVal program As String, ByVal words As String)
-    Shell """" & program & """ " & words, 0
-End Sub
 
 Private Function Disk() As Object
     Set Disk = CreateUnoService("com.sun.star.ucb.SimpleFileAccess")

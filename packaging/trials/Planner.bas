@@ -11,7 +11,6 @@ Public Sub LiveThrough()
     On Error GoTo Failed
     ShowBook Trial("tug.xlsx")
     ActiveWorkbook.Worksheets("Shops").Range("B2").Value = "many"
-    notes = "x" & ActiveWorkbook.Path & "|" & ActiveWorkbook.FullName & vbLf
     Press "problem", "plan"
     ActiveWorkbook.Worksheets("Shops").Range("B2").Value = 1
     ActiveWorkbook.Worksheets("Overhauls").Range("D2").Value = 0.9

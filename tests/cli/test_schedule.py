@@ -3,14 +3,18 @@ import re
 import shlex
 import subprocess
 import sys
-from datetime import datetime
+from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
 from icalendar import Calendar
 
+import overhaul
 from overhaul import Clock, InputError
+from overhaul.io.ics import write_calendar
 from overhaul.io.timers import timers
+from overhaul.models.results import ReviewTime
 from overhaul.routine import Record
 from tests.output.schemas import faults
 
@@ -59,13 +63,49 @@ def test_systemd_gets_its_own_escapes():
     assert service.endswith(r'ExecStart=/bin/python "my \"5%%\" $$x\\.xlsx"')
 
 
-def test_windows_gets_schtasks_unless_that_would_garble_the_command():
-    python = r"C:\Program Files\python.exe"
-    plain = timers(Path("a"), [python, r"D:\My yard\a.xlsx"])["windows"]
-    assert plain.startswith("schtasks /Create")
-    assert plain.endswith(r'/TR "\"C:\Program Files\python.exe\" \"D:\My yard\a.xlsx\""')
-    awkward = timers(Path("a"), [python, r"D:\Tom's R&D\a.xlsx"])["windows"]
-    assert rf"""-Execute '{python}' -Argument '"D:\Tom''s R&D\a.xlsx"')""" in awkward
+def test_the_windows_line_runs_on_battery_after_sleep_and_without_a_console():
+    line = timers(Path("a"), [r"C:\Program Files\python.exe", r"D:\Tom's R&D\a.xlsx"])["windows"]
+    assert (
+        r"""-Execute 'C:\Program Files\pythonw.exe' -Argument '"D:\Tom''s R&D\a.xlsx"')""" in line
+    )
+    for setting in ("AllowStartIfOnBatteries", "DontStopIfGoingOnBatteries", "StartWhenAvailable"):
+        assert f" -{setting}" in line
+
+
+def test_the_printed_systemd_timer_speaks_of_lingering(cli, tug_file):
+    assert "loginctl enable-linger" in cli("schedule", tug_file, "--as-of", "2027-03-01").out
+
+
+@pytest.mark.slow
+def test_piped_under_a_western_code_page_the_path_stays_whole(tug, save):
+    path = save(tug, "верфь 船.xlsx")
+    command = [sys.executable, "-m", "overhaul", "schedule", path, "--as-of", "2027-03-01"]
+    env = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    out = subprocess.run(command, capture_output=True, env=env).stdout.decode("utf-8")
+    assert out.count(path.name) == 3
+
+
+def test_a_damaged_review_is_named(cli, tug_file):
+    Path(f"{tug_file}.reviews").mkdir()
+    Path(f"{tug_file}.reviews", "review-0001.json").write_text("{")
+    assert "review-0001.json is damaged" in cli("schedule", tug_file, "--as-of", "2027-03-01").err
+
+
+def test_a_changed_event_gets_a_higher_sequence_and_the_time_of_writing(tug, tmp_path):
+    path, plan = tmp_path / "a.ics", overhaul.schedule(tug)
+
+    def written(at):
+        write_calendar(replace(plan, reviews=(ReviewTime(at, "routine"),)), path)
+        (event,) = events(path)
+        return event
+
+    began = datetime.now(UTC).replace(microsecond=0)
+    first, same, moved = written(41), written(41), written(43)
+    assert first["uid"] == moved["uid"]
+    assert first["sequence"] == same["sequence"] < moved["sequence"] < 2**31
+    assert began <= moved["dtstamp"].dt <= datetime.now(UTC)
+    (alarm,) = moved.walk("VALARM")
+    assert moved.start + alarm["trigger"].dt == datetime(2027, 3, 5, 11)  # Friday, for Monday
 
 
 def test_like_named_files_get_their_own_tasks_and_line_breaks_are_refused():

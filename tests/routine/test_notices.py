@@ -66,3 +66,42 @@ def test_without_apprise_the_remedy_is_named(tug_file, inbox, monkeypatch):
     monkeypatch.setitem(sys.modules, "apprise", None)
     with pytest.raises(InputError, match=r"overhaul-planner\[notify\]"):
         Routine(tug_file, notify=[inbox.url]).review(MONDAY)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["--notify", "mailto:tom:hunter2@example.com/?a=b://c"],
+        ["--notify", "tom:hunter2@example.com"],
+        ["--notify", "pigeon://tom:hunter2@loft"],
+        ["--notify", "pigeon://tom:my", "hunter2@loft"],
+        ["--notify-file", "pigeon://tom:hunter2@loft"],
+        ["--notfy=pigeon://tom:hunter2@loft"],
+        ["pigeon://tom:hunter2@loft"],
+    ],
+)
+def test_a_malformed_address_is_never_echoed(cli, tug_file, words):
+    for more in ([], ["--json"]):
+        result = cli("review", tug_file, *words, *more)
+        assert result.code == 2
+        assert "hunter2" not in result.out + result.err
+
+
+@pytest.mark.parametrize("encoding", [None, "utf-8-sig", "utf-16"])
+def test_the_address_may_come_from_the_environment_or_a_file(
+    cli, tug_file, inbox, monkeypatch, encoding
+):
+    file = tug_file.with_name("who.txt")
+    file.write_text(f"# the planner\n{inbox.url}\n", encoding or "ascii")
+    monkeypatch.setenv("OVERHAUL_NOTIFY", f"{inbox.url}-other" if encoding else inbox.url)
+    cli("review", tug_file, "--as-of", "2027-03-01", *(["--notify-file", file] if encoding else []))
+    assert [message["path"] for message in inbox.messages] == ["yard"]
+
+
+def test_progress_that_cannot_be_true_is_announced(tug, save, inbox):
+    routine = Routine(save(tug.replace(jobs=tug.jobs[:2])), notify=[inbox.url])
+    routine.review(MONDAY)
+    keel = replace(tug.jobs[0], status="in progress", hours_done=60)
+    save(tug.replace(jobs=(keel, tug.jobs[1])))
+    routine.review(MONDAY + timedelta(days=7))
+    assert "progress to correct" in inbox.messages[0]["title"]

@@ -106,6 +106,7 @@ with FileLock(record.folder / "lock"):
 """
 
 
+@pytest.mark.slow
 def test_a_kill_at_any_line_loses_no_review_and_leaves_no_lock(tug_file):
     routine = Routine(tug_file)
     due = routine.review(MONDAY).next_review
@@ -118,4 +119,5 @@ def test_a_kill_at_any_line_loses_no_review_and_leaves_no_lock(tug_file):
         if code != 9:
             break
     assert (code, line > 8) == (0, True)
+    assert not list(routine.folder.glob("*.tmp"))
     assert routine.review(due, if_due=True).plan

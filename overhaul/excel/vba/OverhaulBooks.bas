@@ -2,6 +2,8 @@
 Option Explicit
 Option Private Module
 
+Public Const UNSAVED As Long = 1001
+
 ' Lines for the request that name a copy of each open workbook of this overhaul.
 ' With `replacing`, its plan workbook is saved and closed, and `closed` names it.
 Public Function CopyBooks(ByVal active As Object, ByVal folder As String, ByVal replacing As Boolean, ByRef closed As String) As String
@@ -10,7 +12,8 @@ Public Function CopyBooks(ByVal active As Object, ByVal folder As String, ByVal 
         Set book = Application.Workbooks(place)
         If book.Path = active.Path And Family(book.Name) = Family(active.Name) Then
             If replacing And IsPlan(book) Then
-                If Not book.Saved Then book.Save
+                If Not book.Saved Then HostSave book
+                If Not book.Saved Then Err.Raise UNSAVED ' closing it would lose what was typed
                 Set plan = book
             End If
             ' A plan workbook that is as it lies on the disk must not look edited.

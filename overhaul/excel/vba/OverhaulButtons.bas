@@ -28,7 +28,11 @@ Public Sub OverhaulPress(ByVal button As String)
     End If
     Exit Sub
 Failed:
-    GiveUp "The planner could not be started: " & Err.Description & vbLf & vbLf & Blocked()
+    If Err.Number = UNSAVED Then
+        GiveUp "The plan workbook could not be saved. Save it yourself, and press again."
+    Else
+        GiveUp "The planner could not be started. " & Err.Description & vbLf & vbLf & Blocked()
+    End If
 End Sub
 
 ' What the planner is doing; empty when it is idle. For macros that press a button and wait.

@@ -1,4 +1,4 @@
-' All that the add-in asks of Windows: files, starting the planner, and messages.
+' What depends on Windows and on Excel itself: files, starting the planner, and messages.
 ' VBA's own Open, Shell and MsgBox know only the local code page, so they are not used for these.
 Option Explicit
 Option Private Module
@@ -45,6 +45,10 @@ End Sub
 ' Starts the planner and does not wait. No shell is involved, and the ticket is only digits.
 Public Sub HostStart(ByVal program As String, ByVal ticket As String)
     CreateObject("Shell.Application").ShellExecute CVar(program), CVar("-P -m overhaul excel run " & ticket), CVar(HostHome()), "open", 1
+End Sub
+
+Public Sub HostSave(ByVal book As Object)
+    book.Save
 End Sub
 
 Public Sub HostTell(ByVal words As String, ByVal icon As Long)
