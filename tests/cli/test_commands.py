@@ -130,6 +130,7 @@ def test_a_fault_of_ours_is_no_traceback(cli, tug_file, monkeypatch):
     assert (result.code, "ZeroDivisionError" in result.err) == (1, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("presses", "code"), [(1, 0), (2, 130)])
 def test_ctrl_c_gives_the_plan_so_far_and_twice_stops(cli, save, monkeypatch, presses, code):
     plan = overhaul.plan
@@ -183,6 +184,7 @@ def modules_loaded_by(*words):
     return done.stdout, {line.rpartition("|")[2].strip() for line in lines if "import time" in line}
 
 
+@pytest.mark.slow
 def test_help_and_nothing_due_load_no_heavy_library(cli, tug_file):
     cli("review", tug_file, "--as-of", "2027-03-01T08:00")
     idle = ("review", tug_file, "--as-of", "2027-03-01T08:15", "--if-due")
@@ -194,6 +196,7 @@ def test_help_and_nothing_due_load_no_heavy_library(cli, tug_file):
     assert faults(cli(*idle, "--json").json, "not-due") == []
 
 
+@pytest.mark.slow
 def test_a_console_without_unicode_gets_its_answer(tug, save):
     path = save(tug.replace(settings=replace(tug.settings, currency="₩")))
     command = [sys.executable, "-m", "overhaul", "plan", str(path)]

@@ -44,6 +44,7 @@ def test_without_dates_there_is_no_calendar_and_timers_are_explained(cli, tug, s
     assert (listed.code, "real clock means nothing" in listed.err) == (0, True)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs a POSIX shell")
 def test_the_cron_line_runs_as_printed_from_another_folder(cli, tug, save, monkeypatch):
     path = save(tug, "Tom's 95% $HOME & co.xlsx")

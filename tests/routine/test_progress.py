@@ -83,11 +83,12 @@ def test_the_sheet_lists_only_what_could_move_and_says_what_the_date_means(tug, 
     assert [cell.value for cell in sheet["A"][6:] if cell.value] == ["winch", "J1", "J2", "J3"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by_plan", [False, True])
 def test_weeks_add_up_in_one_history_and_the_package_is_never_written(yard, by_plan):
     before = yard.package.read_bytes()
-    fill(yard.plan, monday(1), keel={"hours_done": 40, "hours_left": 70}, **WINCH_ORDERED)
-    assert yard.review(1, by_plan=by_plan).json["cost"] == 700  # 70 + 50 hours just fit: 120 left
+    fill(yard.plan, monday(1), keel={"hours_done": 40, "hours_left": 80}, **WINCH_ORDERED)
+    assert yard.review(1, by_plan=by_plan).json["cost"] == 700  # 80 + 50 hours do not fit 120
     fill(yard.plan, monday(2), keel={"hours_done": 80})
     yard.review(2, by_plan=by_plan)
     assert (yard.jobs["keel"].hours_done, yard.jobs["keel"].hours_left) == (80, None)

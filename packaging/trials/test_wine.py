@@ -1,0 +1,114 @@
+"""The portable zip under Wine: its answers, its timer, the macros' Windows half, and our tests."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from overhaul.excel.building import modules
+from overhaul.routine import Record
+
+ROOT = Path(__file__).parents[2]
+TESTS = (
+    *("tests/routine", "tests/cli/test_schedule.py"),
+    *("tests/cli/test_streams.py", "tests/cli/test_excel.py"),
+)
+
+
+@pytest.fixture
+def package(wine, request):
+    folder = wine.drive / f"Tom's верфь 船 & co {request.node.name[5:12]}"
+    folder.mkdir()
+    return Path(shutil.copy(ROOT / "samples" / "paper-overhaul-6.xlsx", folder / "док 1.xlsx"))
+
+
+def wait_for(path):
+    for _ in range(600):
+        if path.exists():
+            return
+        time.sleep(0.5)
+    raise TimeoutError(path)
+
+
+def test_the_installer_leaves_the_add_in_and_names_pythonw(wine):
+    assert (wine.app_data / "Roaming/Microsoft/Excel/XLSTART/Overhaul.xlam").exists()
+    python = (wine.app_data / "Local/overhaul/python.txt").read_text("utf-16")
+    assert python == wine.name(wine.program / "python" / "pythonw.exe")
+    assert "overhaul" in wine.run("cmd", "/c", "overhaul.cmd", "--version", cwd=wine.program)[1]
+
+
+def test_it_gives_the_same_answer_as_here(wine, package):
+    package = Path(shutil.copy(ROOT / "samples" / "frigate.xlsx", package))
+    code, out = wine.python("-m", "overhaul", "plan", package, "--json")
+    command = [sys.executable, "-m", "overhaul", "plan", package, "--json", "--no-workbook"]
+    there, here = json.loads(out), json.loads(subprocess.check_output(command))
+    assert (code, there["cost"]) == (0, here["cost"])
+    assert there["overhauls"][0]["probability"] == pytest.approx(
+        here["overhauls"][0]["probability"]
+    )
+
+
+def test_the_timer_installs_and_its_command_reviews_under_pythonw(wine, package):
+    code, out = wine.python("-m", "overhaul", "schedule", package, "--install", "--json")
+    assert code == 0, out
+    task = wine.drive / "windows" / "system32" / "tasks" / json.loads(out)["timers"]["name"]
+    text = task.read_text("utf-8")
+    program, arguments = (re.search(f"<{tag}>(.*)</", text)[1] for tag in ("Command", "Arguments"))
+    line = f"{program} {arguments}".replace("&amp;", "&")
+    assert ("pythonw.exe" in line, package.name in line) == (True, True)
+    detached = "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1], creationflags=8))"
+    assert wine.python("-c", detached, line)[0] == 0
+    assert len(Record(f"{package}.reviews").entries()) == 1
+    assert "Wrote" in next(wine.app_data.rglob("overhaul.log")).read_text("utf-8")
+    assert (wine.python("-m", "overhaul", "schedule", package, "--remove")[0], task.exists()) == (
+        0,
+        False,
+    )
+
+
+def test_the_macros_windows_half_starts_the_planner_and_reads_its_answer(wine, package):
+    """OverhaulHost keeps to what VBA shares with VBScript, but for its types."""
+    host = re.sub(r" As \w+|Option Private Module", "", modules()["OverhaulHost"])
+    host = re.sub(r"CVar\(", "(", host)
+    presses = f"""
+        HostMakeFolder HostJoin(HostHome(), "requests")
+        Dim folder
+        folder = HostJoin(HostJoin(HostHome(), "requests"), "7")
+        HostMakeFolder folder
+        HostWrite HostJoin(folder, "request.txt"), _
+            "button" & vbTab & "plan" & vbLf & "file" & vbTab & "{wine.name(package)}" & vbLf
+        HostStart HostRead(HostJoin(HostHome(), "python.txt")), "7"
+    """
+    reads = r"""
+        HostWrite "C:\seen.txt", HostRead(HostHome() & "\requests\7\answer.txt") & HostRead("C:\no")
+        HostRemoveFolder HostHome() & "\requests\7"
+    """
+    folder, script = wine.app_data / "Local/overhaul/requests/7", wine.drive / "macro.vbs"
+    script.write_text(host + presses, "utf-16", newline="\r\n")
+    wine.run("cscript", "//u", script)
+    assert (folder / "request.txt").exists()
+    wait_for(folder / "answer.txt")
+    script.write_text(host + reads, "utf-16", newline="\r\n")
+    wine.run("cscript", script)
+    plan = package.with_name("док 1-plan.xlsx")
+    assert f"open\t{wine.name(plan)}" in (wine.drive / "seen.txt").read_text("utf-16")
+    assert (plan.exists(), folder.exists()) == (True, False)
+
+
+def test_the_tests_of_paths_locks_and_timers(wine):
+    windows = ["--platform", "win_amd64", "--python-version", "3.13", "--only-binary", ":all:"]
+    target = ["--target", wine.program / "python" / "Lib" / "site-packages", "--no-compile"]
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", *windows, *target]
+    subprocess.run([*pip, "pytest", "jsonschema", "hypothesis"], check=True)
+    work = wine.drive / "checkout"
+    for folder in ("tests", "samples"):
+        shutil.copytree(ROOT / folder, work / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(ROOT / "pyproject.toml", work)
+    code, out = wine.python("-m", "pytest", "-q", "--tb=short", *TESTS, cwd=work)
+    print(out)
+    assert code == 0
