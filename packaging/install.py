@@ -16,7 +16,7 @@ def copy_in() -> None:
     for leftover in (new, old):
         shutil.rmtree(leftover, ignore_errors=True)
     print(f"Copying to {HOME}. This takes a minute or two.", flush=True)
-    shutil.copytree(HERE, new)
+    shutil.copytree(HERE, new, copy_function=shutil.copyfile)
     if HOME.exists():
         HOME.rename(old)
     new.rename(HOME)

@@ -56,8 +56,9 @@ def _candidates(address: str) -> Iterator[Path]:
             yield Path(root, *address[found.end() :].split("/"))
 
 
-def _mounts() -> Iterator[tuple[str, str]]:
+def _mounts() -> list[tuple[str, str]]:
     """Each synced library's address and folder, as OneDrive lists them."""
+    found: list[tuple[str, str]] = []
     if sys.platform == "win32":
         import winreg
 
@@ -66,4 +67,5 @@ def _mounts() -> Iterator[tuple[str, str]]:
                 name = winreg.EnumKey(providers, index)
                 with suppress(OSError), winreg.OpenKey(providers, name) as key:
                     prefix = winreg.QueryValueEx(key, "UrlNamespace")[0]
-                    yield prefix, winreg.QueryValueEx(key, "MountPoint")[0]
+                    found.append((prefix, winreg.QueryValueEx(key, "MountPoint")[0]))
+    return found

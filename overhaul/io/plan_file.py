@@ -61,7 +61,7 @@ def origin_of(content: bytes) -> dict[str, Any] | None:
 
 def is_plan_workbook(content: bytes) -> bool:
     """Whether this is a plan workbook, of this version or an earlier one."""
-    return _has_sheet(content, "Assumptions")
+    return all(_has_sheet(content, name) for name in ("Assumptions", "Shop outlook"))
 
 
 def sealed(content: bytes) -> bytes:

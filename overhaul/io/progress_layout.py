@@ -8,5 +8,6 @@ JOB, SHOP, EMERGENCIES = "Job", "Shop", "Emergencies now"
 SHOWN = (JOB, "Description", SHOP, "Estimate", "Last known")
 """Columns that are there to be read."""
 WORK = ("Status", "Hours done", "Hours left")
+FINISHED = "Finished on"
 ORDER = ("Vendor", "Ordered on", "Expected back")
 """Columns to fill in. Each has the name and the meaning of a column of Jobs."""

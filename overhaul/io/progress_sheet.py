@@ -28,8 +28,8 @@ SPARE_ROWS = 5
 LOOK_AHEAD = 1.5
 """Jobs are listed if they are likely to start within so many times the wait for the next review."""
 
-_COLUMNS = (*layout.SHOWN, *layout.WORK, *layout.ORDER)
-_WIDTHS = (12, 42, 13, 9.5, 35, 13, 8, 8, 22, 17, 17)
+_COLUMNS = (*layout.SHOWN, *layout.WORK, *layout.ORDER, layout.FINISHED)
+_WIDTHS = (12, 40, 12, 9.5, 33, 13, 8, 8, 21, 16, 16, 16)
 _HEADER_ROW = 6
 _DATE = "ddd d mmm yyyy"
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -180,7 +180,7 @@ def _to_fill(cell: Cell, number_format: str) -> None:
 
 
 def _number_format(column: str, clock: Clock) -> str:
-    if column in ("Ordered on", "Expected back") and clock.dated:
+    if column in ("Ordered on", "Expected back", layout.FINISHED) and clock.dated:
         return _DATE
     return "@" if column in (layout.JOB, "Vendor") else "General"
 

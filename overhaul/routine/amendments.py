@@ -87,7 +87,7 @@ def with_typed(weeks: list[Week], workbook: str, typed: Facts, package: Facts) -
     date = typed.get(STATUS_DATE)
     weeks = [
         replace(week, revision=week.revision + 1, amendments=())
-        if week.workbook == workbook and week.amendments and _is_later(week.date, date)
+        if week.workbook == workbook and week.amendments and is_later(week.date, date)
         else week
         for week in weeks
     ]
@@ -118,7 +118,7 @@ def standing(weeks: Iterable[Week], package: Facts) -> tuple[Facts, Facts]:
         if _same(value, now) or not listed:
             continue
         if key == STATUS_DATE:
-            if _is_later(value, now):
+            if is_later(value, now):
                 holding[key] = value
         elif _same(was, now):
             holding[key] = value
@@ -196,7 +196,7 @@ def _facts(sheet: str, rows: Any) -> Iterator[tuple[Key, Any]]:
         yield Key(sheet), rows
 
 
-def _is_later(one: Any, other: Any) -> bool:
+def is_later(one: Any, other: Any) -> bool:
     """Of two status dates, as ISO text or plain hours. None comes before all."""
     return one is not None and (other is None or type(one) is type(other) and one > other)
 

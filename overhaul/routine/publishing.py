@@ -28,11 +28,12 @@ class Publisher:
     def write(self, plan: Plan, *, report: bool = True) -> None:
         """Write the plan. Without `report`, this is the first of two writes, before an analysis."""
         for path, suffix in ((self.output, None), (self.html if report else None, ".html")):
+            if path is None:
+                continue
             try:
-                if path:
-                    self._write(plan, path, suffix)
-                    self.written[path] = None
-                    self.failed.pop(path, None)
+                self._write(plan, path, suffix)
+                self.written[path] = None
+                self.failed.pop(path, None)
             except InputError as error:
                 self.failed[path] = error
 

@@ -15,7 +15,7 @@ from typing import Any
 import overhaul
 from overhaul.io import progress_layout
 from overhaul.io.files import write_atomically
-from overhaul.io.plan_file import content_of, origin_of
+from overhaul.io.plan_file import content_of, is_plan_workbook, origin_of
 from overhaul.models.errors import InputError, Problem
 from overhaul.models.package import Package
 from overhaul.models.wording import count
@@ -107,11 +107,10 @@ class Standing:
         if mark := edit_mark(content):
             self.edits[workbook] = mark
         origin = origin_of(content)
-        if origin is None and mark and _filled_in(workbook, content):
-            message = "Progress is filled in, but the workbook has lost its link to the package."
-            remedy = "Review this workbook itself, or move it away and type the progress again."
-            raise InputError(Problem(message, remedy, str(workbook)))
-        if origin is None or not self.dossier.owns(workbook, origin):
+        if origin and not self.dossier.owns(workbook, origin):
+            return
+        orphan = origin is None or not origin.get("package")
+        if (orphan and self._took_if_ahead(workbook, content)) or origin is None:
             return
         with suppress(*_MALFORMED):
             self._add(origin.get("weeks", ()))
@@ -124,19 +123,39 @@ class Standing:
             name = str(origin.get("id") or before[STATUS_DATE])
             self.weeks = amendments.with_typed(self.weeks, name, typed, self._own)
 
-    def _typed(self, workbook: Path, content: bytes, written: Mapping[str, Any]) -> Facts | None:
-        """What counts of the edits: all in a workbook that was named, and else its progress."""
+    def _took_if_ahead(self, workbook: Path, content: bytes) -> bool:
+        """Take the progress of a plan workbook that does not know its package, if it is newer."""
+        edited = self._package_in(workbook, content) if is_plan_workbook(content) else None
+        if edited is None or not self._is_this_overhaul(o.name for o in edited.overhauls):
+            return False
+        facts = _facts(edited)
+        known = self._own | amendments.standing(self.weeks, self._own)[0]
+        if not amendments.is_later(facts[STATUS_DATE], known[STATUS_DATE]):
+            if workbook in self.filled_in and origin_of(content) is None:
+                self.unused.add(workbook)
+            return False
+        typed = amendments.progress_among(amendments.differences(known, facts))
+        self.weeks = amendments.with_typed(self.weeks, workbook.name, typed, self._own)
+        return True
+
+    def _package_in(self, workbook: Path, content: bytes) -> Package | None:
+        """A slip stops the work only if the workbook was named, or its Progress is filled in."""
         from overhaul.io.reading import read_bytes
 
-        named = self.dossier.named and workbook == self.dossier.workbook
         if _filled_in(workbook, content):
             self.filled_in.add(workbook)
         try:
-            edited = read_bytes(content, str(workbook))
+            return read_bytes(content, str(workbook))
         except InputError:
-            if named or workbook in self.filled_in:
+            if self.dossier.named or workbook in self.filled_in:
                 raise
             self.unused.add(workbook)
+            return None
+
+    def _typed(self, workbook: Path, content: bytes, written: Mapping[str, Any]) -> Facts | None:
+        """What counts of the edits: all in a workbook that was named, and else its progress."""
+        named = self.dossier.named
+        if (edited := self._package_in(workbook, content)) is None:
             return None
         before = overhaul.from_tables(written)  # through the same reader, so only edits differ
         typed = amendments.differences(_facts(before), _facts(edited))

@@ -22,7 +22,10 @@ class Wine:
     @property
     def env(self):
         kept = {k: v for k, v in os.environ.items() if k in ("PATH", "HOME")}
-        quiet = {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml,winemenubuilder.exe="}
+        quiet = {
+            "WINEDEBUG": "-all",
+            "WINEDLLOVERRIDES": "mscoree,mshtml,winemenubuilder.exe,winedbg.exe=",
+        }
         return kept | quiet | {"WINEPREFIX": str(self.prefix), "LC_ALL": "C.UTF-8"}
 
     @property
@@ -84,6 +87,7 @@ def wine(tmp_path_factory):
     subprocess.run(build, check=True)
     try:
         subprocess.run(["wine", "wineboot", "--init"], env=wine.env, check=True, timeout=600)
+        wine.run("winecfg", "-v", "win10")
         unpacked = wine.drive / "Downloads (1)" / "Overhaul"
         zipfile.ZipFile(portable).extractall(unpacked.parent)
         (unpacked / "python" / "_wmi.pyd").unlink()  # Wine's WMI hangs it

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import overhaul
-from overhaul import Clock, Job, Shop
+from overhaul import Clock, Job, Link, Shop
 from overhaul.routine import Record, Routine
 
 RELEASED = Path(__file__).with_name("plan-format-1.xlsx")
@@ -47,7 +47,8 @@ class Yard:
         self.cli, self.package, self.flags = cli, package, flags
         self.plan = package.with_name(f"{package.stem}-plan.xlsx")
         self.record = Record(f"{package}.reviews")
-        assert self.review(0).code == 0
+        if not self.plan.exists():
+            assert self.review(0).code == 0
 
     def review(self, week, *, by_plan=False):
         named = [self.plan] if by_plan else [self.package, *self.flags]
@@ -62,8 +63,17 @@ class Yard:
         return {job.id: job for job in self.seen.jobs}
 
 
+@pytest.fixture(scope="module")
+def reviewed(tmp_path_factory):
+    return tmp_path_factory.mktemp("reviewed")
+
+
 @pytest.fixture
-def yard(cli, tug_file):
+def yard(cli, tug_file, reviewed):
+    """The tug after its first review, which is made once and then copied."""
+    if not any(reviewed.iterdir()):
+        Yard(cli, Path(shutil.copy(tug_file, reviewed)))
+    shutil.copytree(reviewed, tug_file.parent, copy_function=shutil.copyfile, dirs_exist_ok=True)
     return Yard(cli, tug_file)
 
 
@@ -293,7 +303,11 @@ def test_an_export_or_a_schedule_takes_progress_and_its_flags_are_remembered(
 
 def test_the_folder_can_be_moved(yard, cli, tmp_path_factory):
     fill(yard.plan, monday(1), **WINCH_ORDERED)
-    moved = shutil.copytree(yard.plan.parent, tmp_path_factory.mktemp("drive") / "Tom's верфь")
+    moved = shutil.copytree(
+        yard.plan.parent,
+        tmp_path_factory.mktemp("drive") / "Tom's верфь",
+        copy_function=shutil.copyfile,
+    )
     cli("review", moved / "tug-plan.xlsx", "--as-of", monday(1))
     assert [len(Record(f / "tug.xlsx.reviews").entries()) for f in (moved, yard.plan.parent)] == [
         2,
@@ -324,3 +338,32 @@ def test_a_renamed_plan_workbook_is_the_user_s_own_and_is_never_written(yard, cl
     before = mine.read_bytes()
     cli("review", mine, "--as-of", monday(0))
     assert (mine.read_bytes(), mine.with_name("mine-plan.xlsx").exists()) == (before, True)
+
+
+def test_progress_typed_into_a_workbook_in_format_1_is_taken_up(yard):
+    shutil.copy(RELEASED, yard.plan)
+    fill(yard.plan, None, "Jobs", keel={"hours_done": 40})
+    edit(yard.plan, "Settings", B2=monday(1))
+    yard.review(1)
+    assert (yard.jobs["keel"].hours_done, yard.seen.clock.origin.date()) == (40, monday(1))
+
+
+def test_a_package_that_is_only_named_like_a_plan_is_never_written(cli, tug, save):
+    book = openpyxl.load_workbook(path := save(tug, "dock-plan.xlsx"))
+    book.create_sheet("Assumptions")
+    book.save(path)
+    before = path.read_bytes()
+    assert (cli("review", path, "--as-of", monday(0)).code, path.read_bytes()) == (0, before)
+
+
+@pytest.mark.parametrize(
+    ("cells", "ready"), [({"status": "done"}, 24), ({"finished_on": date(2027, 3, 4)}, 16)]
+)
+def test_the_wait_after_a_job_that_is_marked_done_is_not_forgotten(cli, tug, save, cells, ready):
+    paint = Job("paint", "Hull", "Tug", 8, sd=0)
+    launch = Job("launch", "Hull", "Tug", 8, sd=0, after=(Link("paint", lag=24),))
+    yard = Yard(cli, save(tug.replace(jobs=(paint, launch))))
+    fill(yard.plan, monday(1), paint=cells)
+    assert overhaul.evaluate(overhaul.read(yard.plan)).work[0].start == pytest.approx(
+        ready, abs=0.01
+    )

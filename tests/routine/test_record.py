@@ -36,7 +36,7 @@ def test_an_entry_is_enough_to_repeat_the_review(tug, tug_file):
 def test_a_record_in_format_1_opens_for_ever(tug, tug_file):
     """Never regenerate the stored file: it stands for the records that users have."""
     routine = Routine(tug_file)
-    shutil.copytree(STORED, routine.folder)
+    shutil.copytree(STORED, routine.folder, copy_function=shutil.copyfile)
     (entry,) = Record(routine.folder).entries()
     assert entry.package() == tug.replace(settings=overhaul.Settings(sequence="longest first"))
     assert [(a.job, a.cost, a.action) for a in entry.review.advice] == [("winch", 500, "order now")]

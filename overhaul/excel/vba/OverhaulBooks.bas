@@ -68,7 +68,7 @@ Private Function IsPlan(ByVal book As Object) As Boolean
     Dim place As Long
     For place = 1 To book.Worksheets.Count
         If book.Worksheets(place).Name = "Overhaul origin" Then IsPlan = True
-        If book.Worksheets(place).Name = "Assumptions" And LCase$(Right$(book.Name, 10)) = "-plan.xlsx" Then IsPlan = True
+        If book.Worksheets(place).Name = "Shop outlook" And LCase$(Right$(book.Name, 10)) = "-plan.xlsx" Then IsPlan = True
     Next
 End Function
 

@@ -6,6 +6,7 @@ they are read by the same rules, and a problem names its cell on Progress.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from datetime import date, datetime
 
 from overhaul.io import progress_layout as layout
 from overhaul.io.reading.grid import Grid, Sheet
@@ -56,7 +57,7 @@ def typed_on(sheets: Iterable[Sheet]) -> Typed | None:
             typed.date = cells[layout.STATUS_DATE]
         elif layout.EMERGENCIES in cells:
             typed.shops.append(cells)
-        elif cells.keys() & {*layout.WORK, *_DATES}:
+        elif cells.keys() & {*layout.WORK, *_DATES, layout.FINISHED}:
             typed.jobs.append(cells)
     return typed
 
@@ -100,7 +101,7 @@ def _matched(typed: Typed, jobs: JobList) -> Iterator[tuple[Row, Cells]]:
             yield rows[name], cells
 
 
-def _update(row: Row, typed: Cells, date: Cell | None, jobs: JobList) -> bool:
+def _update(row: Row, typed: Cells, day: Cell | None, jobs: JobList) -> bool:
     """Lay one row over the job's. Gives whether it tells of work, which needs a date."""
     before = jobs.statuses.read(row.get("Status")) or "waiting"
     status = jobs.statuses.read(typed.get("Status")) or _implied(before, typed)
@@ -110,13 +111,18 @@ def _update(row: Row, typed: Cells, date: Cell | None, jobs: JobList) -> bool:
         row.cells.pop(name, None)
     first = next(iter(typed.values()))
     row.cells["Status"] = first._replace(value=status, name="Status")
-    taken = (*layout.WORK[1:], *(layout.ORDER if status == "ordered" else _DATES))
+    taken = (*layout.WORK[1:], layout.FINISHED, *(layout.ORDER if status == "ordered" else _DATES))
     row.cells |= {name: typed[name] for name in taken if name in typed}
     log = jobs.values.log
     if status == "ordered" != before and not typed.keys() & set(_DATES):
-        if placed := date or jobs.setup.get(layout.STATUS_DATE):
+        if placed := day or jobs.setup.get(layout.STATUS_DATE):
             row.cells["Ordered on"] = placed._replace(name="Ordered on")
         message = "An order with no Ordered on is taken to be placed on the status date."
+        log.warn(first.place, message)
+    if status == "done" != before and layout.FINISHED not in typed and _delays(row, jobs):
+        if finished := day or jobs.setup.get(layout.STATUS_DATE):
+            row.cells[layout.FINISHED] = _moment(finished, jobs)
+        message = "With no Finished on, the wait after a job is counted from the status date."
         log.warn(first.place, message)
     if status == "ordered" and work:
         message = "This job is ordered, so its hours are not used."
@@ -125,7 +131,23 @@ def _update(row: Row, typed: Cells, date: Cell | None, jobs: JobList) -> bool:
     return bool(work) or (status != before and status in ("in progress", "done"))
 
 
+def _delays(row: Row, jobs: JobList) -> bool:
+    """Whether a link from this job may have a lag, such as paint's time to cure."""
+    name, links = job_id(row, jobs.values), (other.label("After") for other in jobs.table.rows)
+    return any("+" in part and name in part for link in links for part in link.split(";"))
+
+
+def _moment(status_date: Cell, jobs: JobList) -> Cell:
+    """The status date as a finish, where a bare date would mean its evening."""
+    time = jobs.values.time(status_date)
+    if isinstance(time, date) and not isinstance(time, datetime):
+        status_date = status_date._replace(value=jobs.values.clock.opening(time))
+    return status_date._replace(name=layout.FINISHED)
+
+
 def _implied(before: str, typed: Cells) -> str:
+    if layout.FINISHED in typed:
+        return "done"
     if before != "waiting":
         return before
     return "in progress" if typed.keys() & set(layout.WORK) else "ordered"
@@ -140,7 +162,14 @@ def _rows(grid: Grid) -> Iterator[Cells]:
             index = words[layout.STATUS_DATE] + 1
             yield _cells(number, values, {index: _column(grid, index, layout.STATUS_DATE)})
         elif {layout.JOB, "Status"} <= words.keys() or layout.EMERGENCIES in words:
-            wanted = (layout.JOB, layout.SHOP, layout.EMERGENCIES, *layout.WORK, *layout.ORDER)
+            wanted = (
+                layout.JOB,
+                layout.SHOP,
+                layout.EMERGENCIES,
+                *layout.WORK,
+                *layout.ORDER,
+                layout.FINISHED,
+            )
             columns = {words[n]: _column(grid, words[n], n) for n in wanted if n in words}
         else:
             yield _cells(number, values, columns)
