@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 
@@ -12,13 +13,12 @@ from overhaul.models.cell import Column
 from overhaul.models.detail import Detail, detail
 from overhaul.models.forecast import Forecast, Forecaster, percentiles
 from overhaul.models.hours import Floats
-from overhaul.models.methods import Paper
+from overhaul.models.methods import Paper, paper_leaves_out
 from overhaul.models.model import Model
 from overhaul.models.results import Curve, Finish, Order, Outlook, Plan, ShopOutlook
 from overhaul.models.selection import Selection
 from overhaul.models.variations import chances_if_kept
 from overhaul.planner import remarks, vendors
-from overhaul.planner.loads import load
 from overhaul.planner.problem import Market
 from overhaul.planner.rolling.holding import Holding, holding
 from overhaul.planner.rolling.params import ASIDE_EVENTS
@@ -60,10 +60,10 @@ def answer(
     targets = model.targets
     reasons = {name: float(chances[np.argmin(chances - targets)]) for name, chances in kept.items()}
     back, at_vendors = vendors.returns(forecaster, selection, market.now)
-    paper = Forecaster(model, sampler, "paper").sample(selection, "", 0)
+    paper = Forecaster(model, sampler, "paper", aside=True).sample(selection, "", 0)
     stressed = [None] * len(targets) if rough else _stressed(forecaster, selection)
-    ignored = remarks.paper_ignores(model, selection)
-    ranking, reserving = _work_order(model, selection)
+    ignored = paper_leaves_out(forecaster.cells) + ("overlapping overhauls",) * (len(targets) > 1)
+    ranking, reserving = tuple(model.work_order(selection)), model.reserving(selection)
     out = {*selection.quotes, *(away.job for away in at_vendors)}
     chase = (away.advice for away in at_vendors if away.advice)
     return Plan(
@@ -85,7 +85,6 @@ def answer(
         runs=after.runs,
         now=market.now,
         stopped=solution.stopped,
-        rules_of_thumb=solution.rules_of_thumb,
         assumptions=remarks.assumptions(model),
         warnings=(*chase, *package.warnings, *remarks.warnings(market)),
         sequence=tuple(name for name in ranking if name not in out),
@@ -94,11 +93,6 @@ def answer(
         learnt=tuple(line for belief in model.beliefs for line in belief.said),
         ranking=ranking,
     )
-
-
-def _work_order(model: Model, selection: Selection) -> tuple[tuple[str, ...], set[str]]:
-    cell = model.joined(track_all=True)
-    return tuple(cell.jobs[i].id for i in cell.queue()[0]), set()
 
 
 def _stressed(forecaster: Forecaster, selection: Selection) -> list[float | None]:
@@ -218,10 +212,19 @@ def _shops(
                     finish=Finish(*percentiles(partial(after.cdf, o, shop=shop), _SHARES).tolist()),
                     hours_kept=kept[shop, o],
                     hours_out=out[shop, o],
-                    load=load(model, shop, overhaul.due, staying, selection.hires),
-                    load_before=load(model, shop, overhaul.due, staying + going),
+                    load=_load(model, shop, overhaul.due, staying, selection.hires),
+                    load_before=_load(model, shop, overhaul.due, staying + going),
                     idle_hours=inside.idle_by.get((shop, o), math.nan),
                     paper_hours_to_shed=to_shed.get((shop, o), 0.0),
                 )
             )
     return tuple(rows)
+
+
+def _load(model: Model, name: str, due: float, work: float, hires: Collection[int] = ()) -> float:
+    """The share of the hours until `due` that `work` and emergencies take; 0 if unlimited."""
+    shop, hours = model.shops[name], model.capacity(name, 0.0, due, hires)
+    arrivals = shop.emergency_rate * max(due, 0.0) * model.package.calendar_of(shop).hours_per_week
+    emergencies = arrivals / model.package.clock.week + shop.emergencies_now
+    asked = 0.0 if shop.unlimited else work + emergencies * shop.emergency_hours
+    return asked / hours if hours > 0 else math.inf if asked else 0.0

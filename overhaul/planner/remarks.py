@@ -3,8 +3,6 @@
 from overhaul.models.clock import INSTANT
 from overhaul.models.hours import overran
 from overhaul.models.model import Model
-from overhaul.models.package import Job
-from overhaul.models.selection import Selection
 from overhaul.models.wording import count, listing
 from overhaul.planner.problem import Market
 
@@ -18,6 +16,7 @@ def assumptions(model: Model) -> tuple[str, ...]:
     bursts = " or in bursts" * any(shop.burstiness > 1 for shop in troubled)
     unlimited = [shop.name for shop in package.shops if shop.unlimited]
     spread, vendors = settings.lead_time_spread, any(job.quotes for job in jobs)
+    gangs = any(job.workers > 1 or job.needs for job in own)
     cases = {
         f"No spread was given for {count(guessed, 'job')}, so the SD was assumed to be "
         f"{settings.default_spread:g} times the hours.": guessed,
@@ -30,7 +29,7 @@ def assumptions(model: Model) -> tuple[str, ...]:
         ),
         "There are no emergencies.": not troubled,
         "A job starts once its whole gang and all that it needs are free. It holds them to its "
-        "end, and slows down while an emergency borrows one of them.": any(map(_in_gang, own)),
+        "end, and slows down while an emergency borrows one of them.": gangs,
         f"No job ever waits for a worker of {listing(unlimited)}.": unlimited,
         "A job advances only while its calendar, or its shop's, is open. Orders and reviews keep "
         "to the yard's hours.": package.clock.off_hours,
@@ -47,27 +46,6 @@ def assumptions(model: Model) -> tuple[str, ...]:
         ),
     }
     return (*(text for text, applies in cases.items() if applies), *package.notes)
-
-
-def paper_ignores(model: Model, selection: Selection) -> tuple[str, ...]:
-    """What this package has that the paper's approximation leaves out."""
-    package, jobs = model.package, model.jobs.values()
-    features = {
-        "overlapping overhauls": len(package.overhauls) > 1,
-        "predecessors": bool(model.awaited),
-        "gangs, needs and waits": any(_in_gang(job) or not job.workers for job in jobs),
-        "jobs' own dates": any(job.not_before is not None or job.due is not None for job in jobs),
-        "calendars": package.clock.off_hours,
-        "bursts of emergencies": any(shop.burstiness > 1 for shop in package.shops),
-        "growth": any(belief.growth or belief.growth_sd for belief in model.beliefs),
-        "jobs that may not be needed": any(job.chance < 1 for job in jobs),
-        "changes of crew": bool(selection.hires) or any(c.cost is None for c in package.crews),
-    }
-    return tuple(name for name, present in features.items() if present)
-
-
-def _in_gang(job: Job) -> bool:
-    return job.workers > 1 or bool(job.needs)
 
 
 def warnings(market: Market) -> list[str]:

@@ -95,10 +95,11 @@ class Account:
             waiting = [cell.index[name] for name in may_start if name in cell.index]
             then[waiting], choice[waiting] = choice[waiting], IN_HOUSE
             departures = cell.departures(selection, max(at, self._market.now))
-            key = cell, at, frozenset(waiting), np.hstack([choice, then, departures]).tobytes()
+            queued = cell.under(selection, [name for name in may_start if name in cell.index])
+            key = cell, queued.fingerprint, at, np.hstack([choice, then, departures]).tobytes()
             if key not in self._on_time:
                 late = sampler.lateness(
-                    cell.held_back(may_start) if waiting else cell,
+                    queued,
                     choice[None],
                     departures,
                     "account",

@@ -19,7 +19,6 @@ from overhaul.models.package import Job, Package
 from overhaul.models.results import Plan, ReviewRecord
 from overhaul.models.selection import Selection
 from overhaul.models.wording import day, number, when
-from overhaul.planner.loads import capacity
 from overhaul.planner.rolling import params
 from overhaul.planner.rolling.progress import booked_since, to_go
 from overhaul.planner.rolling.timing import runs_for
@@ -83,7 +82,7 @@ def _of_work(model: Model, last: ReviewRecord, both: Selection) -> Iterator[_Cau
             [j for j in own if j.shop == shop.name],
             shop.emergency_rate * shop.emergency_hours,
         )
-        usual = capacity(model, shop.name, since, 0.0) * (1 - busy / shop.workers)
+        usual = model.capacity(shop.name, since, 0.0) * (1 - busy / shop.workers)
         lost, ready = usual - worked[shop.name], any(_ready(model, job) for job in jobs)
         if last.to_go and ready and shop.name not in unknown and abs(lost) > max(0.1 * usual, 1):
             said = (

@@ -74,8 +74,9 @@ def decide(
         if (chosen.quotes, chosen.hires) != (solution.selection.quotes, solution.selection.hires):
             checked = verify(forecaster, market, chosen, aims, effort, stop)
             if kept := not release or checked.met or not solution.met:
-                best, stopped = solution.best_chances, solution.stopped
-                solution = replace(checked, best_chances=best, stopped=stopped)
+                best, ordered = solution.best_chances, solution.ordered
+                stopped = solution.stopped or checked.stopped
+                solution = replace(checked, best_chances=best, ordered=ordered, stopped=stopped)
         if not solution.met and (aims > targets).any():  # only the target was promised
             solution = replace(solution, met=passes(solution.forecast, targets))
     doubt = SURE if effort.check else 0.5
@@ -88,7 +89,7 @@ def decide(
         return dict(zip(model.overhauls, values.tolist(), strict=True))
 
     clock, crews = model.package.clock, model.package.crews
-    placed = _placed(market, last)
+    placed, planned = _placed(market, last), model.package.settings.sequence == "planned"
     record = ReviewRecord(
         as_of=as_of,
         status_date=clock.origin,
@@ -102,8 +103,8 @@ def decide(
         risk_spent=by_overhaul(spent),
         risk_ahead=by_overhaul(ahead),
         placed=placed,
-        sequence=timed.order or (),
-        reserve=tuple(sorted(timed.reserve or ())),
+        sequence=tuple(model.work_order(timed)) if planned else (),
+        reserve=tuple(sorted(model.reserving(timed))),
         hires=tuple((crews[i].shop, clock.moment(crews[i].start)) for i in sorted(timed.hires)),
     )
     return Decision(solution, aims, held, kept, record)

@@ -13,7 +13,6 @@ from overhaul.models.model import Model
 from overhaul.models.package import Shop
 from overhaul.models.results import Action, ReviewTime
 from overhaul.models.selection import Selection
-from overhaul.planner.loads import timeline
 from overhaul.planner.problem import Market
 from overhaul.planner.rolling import params
 from overhaul.planner.rolling.account import Account
@@ -82,7 +81,7 @@ def _latest_start(model: Model, selection: Selection, name: str, share: float) -
     hours = max(_exceeded(shop, *work, chance) for shop in shops)
     start = end - hours
     if package.clock.off_hours:
-        line = timeline(model)
+        line = model.timeline
         start = line.hours(line.of(package.calendar_of(job)).after(line.elapsed(end), -hours))
     for crew in sorted(package.crews, key=lambda crew: -crew.end):
         short = crew.shop in job.takes and crew.workers < model.shops[crew.shop].workers

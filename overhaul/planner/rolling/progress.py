@@ -10,7 +10,6 @@ from overhaul.models.model import Model
 from overhaul.models.package import Job
 from overhaul.models.results import Plan, ReviewRecord
 from overhaul.models.wording import appointment, listing, number, spell
-from overhaul.planner.loads import capacity
 
 
 def to_go(model: Model, job: Job) -> float:
@@ -91,10 +90,10 @@ def _overbooked(model: Model, booked: dict[str, float], since: float, event: str
         if job.workers and job.calendar is None:  # others do not go by their shop's hours
             hours[job.shop] += booked.get(job.id, 0.0)
     for name, total in hours.items():
-        if total > capacity(model, name, since, day) + INSTANT:
+        if total > model.capacity(name, since, day) + INSTANT:
             yield (
                 f"Shop {name} has booked {number(total)} hours since {event}, but could work only "
-                f"{number(capacity(model, name, since, 0.0))} up to the Status date, "
+                f"{number(model.capacity(name, since, 0.0))} up to the Status date, "
                 f"{status_date(model)}. Correct the Status date or Hours done, or enter the "
                 "overtime or extra hands in Crews."
             )

@@ -109,7 +109,9 @@ def linked_returns(
             continue
         numbers = np.arange(1 if cell.certain else min(runs, params.TRACED_RUNS))
         choice, departures = cell.choice(selection), cell.departures(selection)
-        trace = forecaster.sampler.trace(cell, choice, departures, _STREAM, numbers)
+        trace = forecaster.sampler.trace(
+            cell.under(selection), choice, departures, _STREAM, numbers
+        )
         start, ready, end = np.fmin(
             [trace.start, trace.ready, trace.end], cell.horizon, dtype=float
         )
