@@ -3,28 +3,19 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Unpack
 
-from openpyxl import Workbook
 from rich.console import Console
 from rich.text import Text
 
 from overhaul.io.files import PathLike
-from overhaul.io.input_sheets import add_sheet
-from overhaul.io.inputs import (
-    add_records,
-    empty_workbook,
-    input_records,
-    save_for_editing,
-    setting_rows,
-)
 from overhaul.io.listing import print_lines, print_table
 from overhaul.io.overview import Overview, no_overview, overview, show_finish, show_overview
 from overhaul.io.reading.assembly import Reading, file_opener
 from overhaul.io.reading.log import listed
 from overhaul.io.reading.options import Options
-from overhaul.io.reading.quantities import label
 from overhaul.io.reading.slips import slips
 from overhaul.io.reading.understanding import TableUse, table_use
 from overhaul.io.reading.vocabulary import FORMAT
+from overhaul.io.setups import write_setup
 from overhaul.models.errors import InputError, Problem
 from overhaul.models.package import Package
 
@@ -132,37 +123,8 @@ def _show_table(table: TableUse, console: Console) -> None:
     print_lines(console, "Rows skipped", skipped)
 
 
-_HOW_TO_READ = (
-    *("Date order", "Decimal mark", "Encoding", "Jobs sheet", "Only rows"),
-    *("Default shop", "Repeated jobs"),
-)
-
-
-def save_setup(result: Check, path: PathLike) -> None:
-    """Keep all but the jobs as a setup workbook, so that the next export needs no flags."""
+def save_setup(result: Check, path: PathLike) -> list[str]:
+    """Keep all but the jobs as a setup workbook. Returns what it holds that was not given."""
     if result.package is None:
         raise InputError(result.problems)
-    setup = result._reading.setup
-    workbook = empty_workbook()
-    for name, records in input_records(result.package).items():
-        if name not in ("Jobs", "Quotes"):
-            add_records(workbook, name, records)
-    _copy_job_sheets(result._reading, workbook)
-    dated = setup.get("Status date") is not None
-    settings = [row for row in setting_rows(result.package) if dated or row[0] != "Status date"]
-    settings += [(n, label(c.value)) for n in _HOW_TO_READ for c in setup.settings.get(n, ())]
-    add_sheet(workbook, "Settings", ["Setting", "Value"], settings)
-    columns = [(label(theirs.value), means) for theirs, means in setup.columns.values()]
-    add_sheet(workbook, "Columns", ["Column", "Means"], columns)
-    statuses = [(label(code.value), label(means.value)) for code, means in setup.statuses.values()]
-    add_sheet(workbook, "Statuses", ["Status", "Means"], statuses)
-    save_for_editing(workbook, path, "setup", result.package.sources)
-
-
-def _copy_job_sheets(reading: Reading, workbook: Workbook) -> None:
-    """From an earlier setup, as typed: they may be for jobs that this export does not list."""
-    for table in reading.books[0].tables if len(reading.books) > 1 else ():
-        if table.layout.role in ("Quotes", "Job extras"):
-            used = [column for column in table.columns if column.meaning]
-            rows = ([row.values.get(column.index or 0) for column in used] for row in table.rows)
-            add_sheet(workbook, table.layout.role, [column.header for column in used], rows)
+    return write_setup(result._reading, result.package, path)

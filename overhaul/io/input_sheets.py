@@ -1,7 +1,9 @@
 """How an input sheet looks: headers with notes, drop-downs, formats, widths and page set-up."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
+from copy import copy
 from datetime import date, datetime
 from typing import Any
 
@@ -18,7 +20,10 @@ from overhaul.io.reading.grid import Shown
 from overhaul.io.reading.vocabulary import DATED
 from overhaul.models.checks import DECISIONS, INTERRUPTIONS, SEQUENCES, STATUSES
 
+_Styles = dict[tuple[bool, str], Any]
+
 _LAST_ROW = 20_000
+_PAGE_WIDTH = 160  # characters across a landscape page, at the smallest print that is easy to read
 _RIGHT = Alignment(horizontal="right", vertical="top", indent=1)
 _LEFT = Alignment(horizontal="left", vertical="top", indent=1)
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -45,7 +50,7 @@ _WORDS = {
     ),
 }
 _FORMATS = {
-    **dict.fromkeys(("Job", "After", "Calendar", "Working times"), "@"),
+    **dict.fromkeys(("Job", "After", "Needs", "Calendar", "Working times"), "@"),
     **dict.fromkeys(("Target", "Growth", "Growth SD", "Chance"), "0.0%"),
 }
 
@@ -57,22 +62,25 @@ def add_sheet(
     rows: Iterable[Sequence[Any]],
     notes: dict[str, str] | None = None,
 ) -> Worksheet:
+    """Add a table whose headers have these `notes`."""
     sheet: Worksheet = workbook.create_sheet(name)
+    styles: _Styles = {}
     widths = [_header_width(header) for header in headers]
     for number, row in enumerate(rows, 2):
         for index, value in enumerate(row):
             if value is not None or headers[index] in _FORMATS:
-                width = _put(sheet, number, index + 1, value, headers[index])
+                width = _put(sheet, number, index + 1, value, headers[index], styles)
                 widths[index] = max(widths[index], width)
         if name == "Settings" and row[0] in _CHOICES:
             offer_choices(sheet, f"B{number}", _listed(row[0]))
     for index, header in enumerate(headers, 1):
         _head(sheet, index, header, widths[index - 1], (notes or {}).get(header))
-    _set_up_page(sheet)
+    _set_up_page(sheet, len(headers))
     return sheet
 
 
 def bold(size: int = 11, color: str | None = None) -> Font:
+    """The font of headers."""
     return Font(name="Calibri", size=size, bold=True, color=color)
 
 
@@ -84,6 +92,7 @@ def offer_choices(sheet: Worksheet, cells: str, formula: str) -> None:
 
 
 def column_cells(index: int) -> str:
+    """The range under the header of a column, counted from 1."""
     letter = get_column_letter(index)
     return f"{letter}2:{letter}{_LAST_ROW}"
 
@@ -100,25 +109,32 @@ def _listed(name: str) -> str:
     return f'"{",".join(_CHOICES[name])}"'
 
 
-def _put(sheet: Worksheet, row: int, column: int, value: Any, header: str) -> int:
+def _put(sheet: Worksheet, row: int, column: int, value: Any, header: str, styles: _Styles) -> int:
     """Write a value, and give the width that it needs."""
-    cell = sheet.cell(row, column)
-    cell.alignment = _LEFT if header in _WORDS else _RIGHT
-    if header in _FORMATS:
-        cell.number_format = _FORMATS[header]
-    if isinstance(value, Shown) and not value.text.endswith("%"):
-        value = value.text
+    cell, code = sheet.cell(row, column), _FORMATS.get(header, "General")
+    if isinstance(value, Shown):
+        value, code = (float(value), "0.0%") if value.text.endswith("%") else (value.text, code)
     if isinstance(value, str):
         cell.value = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", _UNWRITABLE.sub(" ", value))
         cell.data_type = "s"  # or text that starts with = would become a formula
-        return len(value)
-    cell.value = float(value) if isinstance(value, Shown) else value
-    if isinstance(value, Shown):
-        cell.number_format = "0.0%"
+        width = len(value)
     elif isinstance(value, date):
-        cell.number_format = "yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "yyyy-mm-dd"
-        return len(cell.number_format)
-    return 0 if value is None else min(len(str(value)), 11)
+        cell.value = value
+        width = len(code := "yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "yyyy-mm-dd")
+    else:
+        cell.value = value
+        width = 0 if value is None else min(len(str(value)), 11)
+    _style(cell, header in _WORDS, code, styles)
+    return width
+
+
+def _style(cell: Any, left: bool, code: str, styles: _Styles) -> None:
+    """Looking a style up costs openpyxl more than the rest of a cell, so each is found once."""
+    if (left, code) in styles:
+        cell._style = copy(styles[left, code])
+    else:
+        cell.alignment, cell.number_format = _LEFT if left else _RIGHT, code
+        styles[left, code] = copy(cell._style)
 
 
 def _head(sheet: Worksheet, index: int, header: str, width: int, note: str | None) -> None:
@@ -138,7 +154,14 @@ def _head(sheet: Worksheet, index: int, header: str, width: int, note: str | Non
         offer_choices(sheet, column_cells(index), _listed(header))
 
 
-def _set_up_page(sheet: Worksheet) -> None:
+def _set_up_page(sheet: Worksheet, columns: int) -> None:
+    """A wide table goes on over further pages, each with its first column."""
+    widths = [sheet.column_dimensions[get_column_letter(n + 1)].width for n in range(columns)]
+    pages = math.ceil(sum(widths[1:]) / (_PAGE_WIDTH - min(widths[0], 50))) if widths else 1
+    sheet.page_setup.fitToWidth = max(pages, 1)
+    if pages > 1:
+        sheet.print_title_cols = "A:A"
+    sheet.page_margins.left = sheet.page_margins.right = 0.4
     sheet.freeze_panes = "B2"
     sheet.print_options.gridLines = True
     sheet.print_title_rows = "1:1"

@@ -68,6 +68,7 @@ def add_input_sheets(workbook: Workbook, package: Package) -> None:
 
 
 def add_records(workbook: Workbook, name: str, records: list[Record]) -> None:
+    """Add a sheet of these rows, without the columns that none of them fills."""
     always = _ALWAYS.get(name, ())
     headers = [
         column
@@ -85,12 +86,14 @@ def write_package(package: Package, path: PathLike) -> None:
 
 
 def empty_workbook() -> Workbook:
+    """A workbook with no sheet yet."""
     workbook = Workbook()
     workbook.remove(workbook.worksheets[0])
     return workbook
 
 
 def save(workbook: Workbook, path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
+    """Save a workbook in one step, and never over one of the `inputs`."""
     write_atomically(path, _content(workbook, path).getvalue(), inputs)
 
 
@@ -172,9 +175,9 @@ def _overhauls(package: Package, times: Times) -> list[Record]:
             "Overhaul": o.name,
             "Start": _time(times, o.start, "Start"),
             "Due (h)" if far else "Due": _time(times, o.due, "Due"),
-            "Target": _percent(o.target),
-            "Growth": _percent(o.growth) if o.growth else None,
-            "Growth SD": _percent(o.growth_sd) if o.growth_sd else None,
+            "Target": percent(o.target),
+            "Growth": percent(o.growth) if o.growth else None,
+            "Growth SD": percent(o.growth_sd) if o.growth_sd else None,
         }
         for o in package.overhauls
     ]
@@ -226,7 +229,7 @@ def _job(job: Job, times: Times, in_days: bool) -> Record:
         "Not before": _time(times, job.not_before, "Not before"),
         "Due": _time(times, job.due, "Due"),
         "Calendar": job.calendar,
-        "Chance": None if job.chance == 1 else _percent(job.chance),
+        "Chance": None if job.chance == 1 else percent(job.chance),
         "Rank": job.rank,
         "Reserve": "yes" if job.reserve else None,
     }
@@ -249,6 +252,7 @@ def _offer(quote: Quote | None, in_days: bool) -> Record:
 
 
 def setting_rows(package: Package) -> list[tuple[str, Any]]:
+    """The rows of Settings, as names and values."""
     clock, settings = package.clock, package.settings
     every, spread = settings.review_every, settings.lead_time_spread
     rows = [
@@ -257,11 +261,11 @@ def setting_rows(package: Package) -> list[tuple[str, Any]]:
         ("Hours per day", clock.hours_per_day),
         ("Working days", ", ".join(DAY_NAMES[day][:3] for day in clock.working_days)),
         *(("Holidays", text) for text in _holidays(package)),
-        ("Default spread", _percent(settings.default_spread)),
+        ("Default spread", percent(settings.default_spread)),
         ("Sequence", settings.sequence),
         ("Interruption", settings.interruption),
         ("Learn from progress", None if settings.learn else "no"),
-        ("Lead time spread", None if spread is None else _percent(spread)),
+        ("Lead time spread", None if spread is None else percent(spread)),
         ("Review on", None if settings.review_on is None else DAY_NAMES[settings.review_on]),
         ("Currency", settings.currency or None),
     ]
@@ -305,7 +309,8 @@ def _time(times: Times, hours: float | None, column: str) -> date | float | str 
     return moment_cell(moment + timedelta(hours=rest) if rest > INSTANT and not closed else moment)
 
 
-def _percent(share: float) -> Shown:
+def percent(share: float) -> Shown:
+    """A share that is written as a percentage."""
     return Shown(share, f"{digits(Decimal(repr(float(share))) * 100)}%")
 
 
