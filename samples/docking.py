@@ -14,7 +14,7 @@ from samples.trades import TRADES
 
 SHIP = "Ferry"
 CLOCK = Clock(datetime(2027, 9, 6, 8), off_hours=True)
-UNDOCKING, HANDOVER = date(2027, 10, 15), date(2027, 10, 29)
+UNDOCKING, HANDOVER = date(2027, 10, 22), date(2027, 10, 29)
 SEAL_ARRIVES = date(2027, 9, 29)
 
 _SHOPS = (
@@ -48,7 +48,7 @@ _MACHINERY = (
 
 
 def docking() -> Package:
-    """Six weeks in dock and two alongside. Undocking has a deadline of its own."""
+    """Seven weeks in dock and one alongside. Undocking has a deadline of its own."""
     work = _Work(random.Random(7))
     docked = work.add("Dock", "Dock the ship", 32, workers=4, needs=_LIFT)
     staged = work.add("Riggers", "Put up staging", 24, docked, workers=3)

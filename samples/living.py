@@ -8,6 +8,7 @@ import overhaul
 from overhaul import Job, Package, Plan, Shop
 
 STEP = 0.5  # hours
+GROWTH = 1.15  # this life's work runs over, which the reviews come to learn
 
 
 def reviews(package: Package, seed: int) -> Iterator[Package]:
@@ -33,7 +34,7 @@ class _Life:
         self.package, self.rng, self.now = package, rng, 0.0
         self.jobs = {job.id: job for job in package.jobs}
         self.truth = {
-            job.id: rng.gammavariate((job.hours / job.sd) ** 2, job.sd**2 / job.hours)
+            job.id: GROWTH * rng.gammavariate((job.hours / job.sd) ** 2, job.sd**2 / job.hours)
             for job in package.jobs
         }
         self.emergencies: dict[str, list[float]] = {shop.name: [] for shop in package.shops}
@@ -63,9 +64,10 @@ class _Life:
             if order.action == "order now":
                 self._order(self.jobs[order.job], order.quote)
         held = {order.job: order.may_start for order in plan.orders if order.action == "hold"}
+        places = {job: place for place, job in enumerate(plan.sequence)}
         for _ in range(max(round(hours / STEP), 1)):
             for shop in self.package.shops:
-                self._work(shop, held)
+                self._work(shop, held, places)
             self.now += STEP
         for job in self.jobs.values():
             if job.status == "ordered" and job.expected_back <= self.now:
@@ -76,7 +78,7 @@ class _Life:
         back = self.package.clock.after(self.now, quote.lead_time)
         self.jobs[job.id] = replace(job, status="ordered", quotes=(quote,), expected_back=back)
 
-    def _work(self, shop: Shop, held: dict[str, bool]) -> None:
+    def _work(self, shop: Shop, held: dict[str, bool], places: dict[str, int]) -> None:
         urgent = self.emergencies[shop.name]
         if self.rng.random() < shop.emergency_rate * STEP:
             urgent.append(self.rng.expovariate(1 / shop.emergency_hours))
@@ -89,7 +91,7 @@ class _Life:
             and job.status in ("waiting", "in progress")
             and held.get(job.id, True)
         ]
-        queue.sort(key=lambda job: (job.status == "waiting", job.id in held, -job.hours))
+        queue.sort(key=lambda job: (job.status == "waiting", job.id in held, places.get(job.id, 0)))
         for job in queue[:free]:
             hours = job.hours_done + STEP
             status = "done" if hours >= self.truth[job.id] else "in progress"

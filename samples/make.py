@@ -12,11 +12,18 @@ from pathlib import Path
 
 from overhaul import Clock, Crew, Job, Link, Overhaul, Package, Quote, Settings, Shop, Vendor
 from overhaul.io.inputs import write_package
+from overhaul.io.reading.calendar import holiday_years
+from overhaul.io.reading.dates import country_holidays
+from overhaul.models.realistic import GROWTH_SD, LEAD_TIME_SPREAD
 from samples import living
+from samples.docking import docking
 from samples.trades import TRADES, VERBS, Trade
 
 HERE = Path(__file__).parent
-CLOCK = Clock(datetime(2027, 3, 1, 8), holidays=(date(2027, 3, 26), date(2027, 3, 29)))
+START = datetime(2027, 3, 1, 8)
+HOLIDAYS = tuple(sorted(country_holidays("GB-ENG", holiday_years(START, START))))
+CLOCK = Clock(START, holidays=HOLIDAYS, country="GB-ENG")
+SETTINGS = Settings(currency="EUR", lead_time_spread=LEAD_TIME_SPREAD)
 EMERGENCY_HOURS = 10.0
 EMERGENCY_SHARE = 0.25
 
@@ -35,19 +42,17 @@ def paper_overhaul_6() -> Package:
 
 
 def frigate() -> Package:
-    """Twelve weeks, five shops and 300 jobs. Three of the shops have little or no room."""
+    """Fifteen weeks, five shops and 300 jobs. Three of the shops have little room for growth."""
     rng = random.Random(2027)
-    ship = Overhaul("Frigate", due=_end_of(2027, 5, 21))
+    ship = Overhaul("Frigate", due=_end_of(2027, 6, 11), growth_sd=GROWTH_SD)
     shops = [_shop(trade, workers) for trade, workers in zip(TRADES, (5, 6, 4, 5, 4), strict=True)]
-    loads = (0.94, 0.97, 0.91, 0.76, 0.70)
+    loads = (0.77, 0.79, 0.74, 0.62, 0.57)
     jobs = [
         job
         for trade, shop, load in zip(TRADES, shops, loads, strict=True)
         for job in _jobs(rng, trade, ship, count=60, total=load * _room(shop, ship.due))
     ]
-    return Package(
-        (ship,), tuple(shops), tuple(jobs), settings=Settings(currency="EUR"), clock=CLOCK
-    )
+    return Package((ship,), tuple(shops), tuple(jobs), settings=SETTINGS, clock=CLOCK)
 
 
 def two_ships() -> Package:
@@ -79,9 +84,7 @@ def two_ships() -> Package:
         Crew("Propulsion", _start_of(2027, 4, 5), _end_of(2027, 4, 30), workers=4, cost=9600),
     )
     vendors = (Vendor(TRADES[0].vendors[0], max_hours=200),)
-    return Package(
-        ships, tuple(shops), tuple(jobs), vendors, crews, Settings(currency="EUR"), CLOCK
-    )
+    return Package(ships, tuple(shops), tuple(jobs), vendors, crews, SETTINGS, CLOCK)
 
 
 def _start_of(year: int, month: int, day: int) -> float:
@@ -154,6 +157,7 @@ def main() -> None:
     write_package(paper_overhaul_6(), HERE / "paper-overhaul-6.xlsx")
     write_package(frigate(), HERE / "frigate.xlsx")
     write_package(two_ships(), HERE / "two-ships.xlsx")
+    write_package(docking(), HERE / "docking.xlsx")
     for number, package in zip((1, 2, 3), living.reviews(frigate(), seed=1), strict=False):
         write_package(package, HERE / f"frigate-review-{number}.xlsx")
     shutil.copyfile(HERE / "frigate.xlsx", HERE.parent / "overhaul" / "web" / "frigate.xlsx")

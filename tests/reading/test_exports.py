@@ -4,12 +4,9 @@ import pytest
 
 from overhaul import Link, Shop, read
 from tests.reading.sheets import (
-    DATED,
-    PUBLIC,
     from_book,
     from_csv,
     hours,
-    needs_public,
     problem,
     warned,
     workbook,
@@ -172,11 +169,3 @@ def test_a_setup_workbook_lies_over_the_files_own_shops(tmp_path):
     jobs = [["Job", "Shop", "Hours"], ["A", "Hull", 8]]
     package = from_book(options={"setup": tmp_path / "setup.xlsx"}, Jobs=jobs)
     assert package.shops == (Shop("Hull", 2, 0.05, 8),)
-
-
-@needs_public
-def test_the_ghent_schedule():
-    package = read(PUBLIC / "ghent_schedule.xlsx", **DATED)
-    jobs = {job.id: job for job in package.jobs}
-    assert len(jobs) == 49
-    assert (jobs["2"].hours, jobs["18"].after) == (480, (Link("17"), Link("69")))

@@ -72,9 +72,9 @@ def _is_incidental(cell: Cell) -> bool:
 
 def _limits(row: Row, job: Job, values: Values) -> Iterator[tuple[str, float | None]]:
     """The row's constraints, each as an earliest start or a deadline."""
-    for kind, cell in _constraints(row, values):
+    for kind, typed, cell in _constraints(row, values):
         if kind in _REMARKS:
-            values.log.warn(cell.place, f"'{kind}' {_REMARKS[kind]}.", quoted(job.id))
+            values.log.warn(cell.place, f"{typed} {_REMARKS[kind]}.", quoted(job.id))
         if kind in ("Start no earlier than", "Must start on"):
             yield "not_before", values.when(cell, "Not before")
         elif kind in ("Finish no later than", "Must finish on"):
@@ -84,8 +84,8 @@ def _limits(row: Row, job: Job, values: Values) -> Iterator[tuple[str, float | N
             yield "not_before", tidy(values.clock.office(end) - job.length)
 
 
-def _constraints(row: Row, values: Values) -> Iterator[tuple[str, Cell]]:
-    """Each constraint that can be used, with the cell of its date."""
+def _constraints(row: Row, values: Values) -> Iterator[tuple[str, str, Cell]]:
+    """Each constraint that can be used: its kind, as typed too, and the cell of its date."""
     for type_field, date_field in _PAIRS:
         typed, when = (_filled(row, field) for field in (type_field, date_field))
         if not (cell := when or typed):
@@ -93,8 +93,8 @@ def _constraints(row: Row, values: Values) -> Iterator[tuple[str, Cell]]:
         kind = _CONSTRAINTS.get(key(label(typed.value))) if typed else None
         if kind == "As soon as possible":
             continue
-        if kind == "As late as possible" or (kind and when and values.dated):
-            yield kind, cell
+        if typed and kind and (kind == "As late as possible" or (when and values.dated)):
+            yield kind, quoted(typed.value), cell
             continue
         if kind is None:
             why = f"of the unknown type {quoted(typed.value)}" if typed else "with no type"
