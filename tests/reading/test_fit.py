@@ -130,6 +130,12 @@ def test_it_says_what_it_needs(history, options, words):
     assert words in problem(fit, path, **options).message
 
 
+@pytest.mark.parametrize("options", [{}, {"emergency": "all"}, {"where": "Job=A"}])
+def test_a_header_alone_is_refused(history, options):
+    path = history("Job,Date,Estimate,Actual,Vendor,Promised,Returned", [])
+    assert problem(fit, path, **options).remedy
+
+
 def test_the_rates_interval_is_garwoods():
     assert estimates.arrival_rate(10, 1).interval == pytest.approx((4.795, 18.390), abs=1e-3)
     assert estimates.arrival_rate(0, 1).interval == pytest.approx((0, 3.689), abs=1e-3)

@@ -100,7 +100,7 @@ def by_column(table: Table, stream: Stream | None, conditions: list[Cell], log: 
     wanted = list(dict.fromkeys([*used, *_named(table, conditions)]))
     if stream is None:
         cells = {c: [row.values.get(c.index or 0) for row in table.rows] for c in wanted}
-        codes = {c: np.arange(1, len(v) + 1) * [x is not None for x in v] for c, v in cells.items()}
+        codes = {column: np.arange(1, len(table.rows) + 1) for column in wanted}
         numbers = np.array([row.number for row in table.rows], np.intp)
         columns = Columns(table, numbers, codes, {c: [None, *v] for c, v in cells.items()})
         for column in wanted:
