@@ -46,6 +46,7 @@ MAX_JOBS = 100_000
 MAX_SHOPS = 2_000
 MAX_OVERHAULS = 200
 MAX_WORKERS = 500
+MAX_GANG = 10_000  # in an unlimited shop
 MAX_EMERGENCIES = 100_000
 """Emergencies that one shop may expect before the last due date."""
 MAX_COST = 1e13
@@ -144,9 +145,9 @@ def job_flaws(job: Job) -> Iterator[Flaw]:
         yield Flaw("Expected back", message, "Correct Expected back or Ordered on.")
     for link in job.after:
         yield from (flaw._replace(column="After") for flaw in _link_flaws(who, link))
-    yield from count(who, "Workers", job.workers, 0, UNLIMITED)
+    yield from count(who, "Workers", job.workers, 0, MAX_GANG)
     for need in job.needs:
-        yield from count(who, "Needs", need.workers, 1, UNLIMITED)
+        yield from count(who, "Needs", need.workers, 1, MAX_GANG)
     if job.rank is not None and not within(job.rank, -1e15, 1e15):
         yield Flaw("Rank", f"Rank of {who} is {shown(job.rank)}.", "Give a number, or nothing.")
     for number, quote in enumerate(job.quotes):
@@ -204,7 +205,12 @@ def _gang_faults(jobs: Sequence[Job], workers: dict[str, int]) -> Iterator[Fault
             continue
         for shop, gang in job.takes.items():
             column = "Workers" if shop == job.shop and job.workers else "Needs"
-            if shop not in workers and column == "Needs":
+            if gang > MAX_GANG:
+                yield from (
+                    Fault("Jobs", position, f)
+                    for f in count(f"job '{job.id}'", column, gang, 1, MAX_GANG)
+                )
+            elif shop not in workers and column == "Needs":
                 message = f"Job '{job.id}' needs '{shop}', which is not a shop."
                 remedy = f"{suggestion(shop, workers)}Correct the name, or add it to Shops."
                 yield Fault("Jobs", position, Flaw(column, message, remedy))

@@ -1,5 +1,6 @@
 """The compiled simulator is kept in a file, and used without Numba."""
 
+import os
 import subprocess
 import sys
 
@@ -17,6 +18,14 @@ import sys
 from overhaul.models.forecast import finish_times
 from tests.yards import job, ship
 print(finish_times(ship([job("A", 3), job("B", 4)], 10), 1).item(), "numba" in sys.modules)
+"""
+FIRST_RUN = """
+import overhaul
+from tests.yards import job, ship
+steps = []
+package = ship([job(str(n), 3 + n, sd=1) for n in range(50)], 2000, 2)
+answer = overhaul.evaluate(package, progress=steps.append)
+print(answer.probability, sum("Compiling" in step.step for step in steps))
 """
 
 
@@ -42,6 +51,28 @@ def test_a_damaged_file_is_never_loaded(folders, damage):
     (path,) = folders[0].rglob("name")
     path.write_bytes(damage(path.read_bytes()))
     assert store.read("name") is None
+
+
+def test_sound_code_under_another_name_is_never_loaded(folders):
+    store.write("theirs", b"machine code")
+    (path,) = folders[0].rglob("theirs")
+    path.rename(path.with_name("ours"))
+    assert store.read("ours") is None
+
+
+@pytest.mark.slow
+def test_compiling_is_announced_once_and_needs_no_jit_switch(tmp_path):
+    settings = os.environ | {"NUMBA_DISABLE_JIT": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    settings |= {"XDG_CACHE_HOME": str(tmp_path)}
+    done = subprocess.run(
+        [sys.executable, "-c", FIRST_RUN],
+        capture_output=True,
+        text=True,
+        cwd=DATA.parents[1],
+        env=settings,
+    )
+    assert done.stdout.split() == ["1.0", "1"], done.stderr
+    assert len(list(tmp_path.rglob("*.code"))) == 2
 
 
 def test_a_folder_that_cannot_be_written_is_passed_over(folders):

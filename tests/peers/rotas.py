@@ -2,7 +2,7 @@
 
 from datetime import datetime, time, timedelta
 from functools import cache
-from itertools import count
+from itertools import count, takewhile
 
 HOUR = timedelta(hours=1)
 
@@ -44,11 +44,7 @@ class Rota:
         return start
 
     def between(self, start, end):
-        hours = 0.0
-        for a, b in self.spells(start):
-            if a >= end:
-                return hours
-            hours += min(b, end) - a
+        return sum(min(b, end) - a for a, b in takewhile(lambda s: s[0] < end, self.spells(start)))
 
     def opening(self, now):
         return next(self.spells(now))[0]

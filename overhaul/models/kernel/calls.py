@@ -70,9 +70,8 @@ class Entry:
         if (code := store.read(label)) is None:
             if on_compile and f"{__package__}.compiling" not in sys.modules:  # else it has said so
                 on_compile()
-            function = getattr(import_module(f"{__package__}.{self._module}"), self._name)
             compiling = import_module(f"{__package__}.compiling")
-            code = compiling.object_code(function, arguments, len(words), _target())
+            code = compiling.object_code(self._module, self._name, arguments, len(words), _target())
             store.write(label, code)
         engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target())
         engine.add_object_file(llvm.ObjectFileRef.from_data(code))

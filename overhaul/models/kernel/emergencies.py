@@ -13,7 +13,6 @@ from overhaul.models.kernel.layout import (
     NOTHING,
     Record,
     Yard,
-    index_of,
 )
 from overhaul.models.kernel.shifts import after, between
 
@@ -63,7 +62,7 @@ def start_emergency(yard: Yard, shop: Record) -> None:
         hours = emergency_hours(yard, shop, shop.services)
     shop.queued -= 1
     shop.serving += 1
-    place = take(yard, shop, -1, index_of(EMERGENCY), Bits(0), 1)
+    place = take(yard, shop, -1, EMERGENCY, Bits(0), 1)
     set_alarm(yard, place, after(yard, shop.calendar, yard.run[0].now, hours))
 
 

@@ -22,7 +22,6 @@ from overhaul.models.kernel.layout import (
     TIMERS,
     Record,
     Yard,
-    index_of,
 )
 from overhaul.models.kernel.links import announce_start, finish, plan_next_stop, ring_timer
 from overhaul.models.kernel.queues import dequeue, next_ready, unsettle
@@ -65,23 +64,23 @@ def _goes_straight_on(yard: Yard, place: int) -> bool:
     if (bench.what < 0) | (shop.queued + shop.loans + run.unsettled > 0) | (shop.ready == 0):
         return False
     run.now = bench.time
-    finish(yard, index_of(bench.what))  # with one need to a job, they share their numbers
+    finish(yard, bench.what)  # with one need to a job, they share their numbers
     index = yard.queue[next_ready(yard, shop, 0)]
     job = yard.jobs[index]
     set_alarm(yard, place, run.now + job.hours)
     job.state, job.start, job.pace, job.calm = STARTED, run.now, 1.0, shop.calm
     bench.what, bench.key, yard.needs[index].bench = index, job.key, place
-    dequeue(yard, job, index_of(bench.shop))
+    dequeue(yard, job, bench.shop)
     return True
 
 
 @hot
 def _apply(yard: Yard, place: int) -> None:
     run, alarm = yard.run[0], yard.alarms[place]
-    what, shop = alarm.what, index_of(alarm.shop)
+    what, shop = alarm.what, alarm.shop
     run.now = max(run.now, alarm.time - CREW_DELAY) if what == CREW else alarm.time
     if what >= 0:
-        _reach_stop(yard, index_of(yard.needs[what].job))
+        _reach_stop(yard, yard.needs[what].job)
     elif what == EMERGENCY:
         yard.shops[shop].serving -= 1
         give_back(yard, yard.shops[shop], place, 1)
@@ -110,9 +109,9 @@ def _reach_stop(yard: Yard, index: int) -> None:
         return
     for k in range(job.first_need, job.last_need):
         need = yard.needs[k]
-        place = index_of(need.bench)
+        place = need.bench
         give_back(yard, yard.shops[need.shop], place, yard.alarms[place].present)
-        unsettle(yard, index_of(need.shop))
+        unsettle(yard, need.shop)
     finish(yard, index)
 
 
@@ -180,7 +179,7 @@ def _may_start(yard: Yard, job: Record) -> bool:
 def _is_open(yard: Yard, job: Record) -> bool:
     """Whether the job's calendar is open. If not, its shop is woken when it opens."""
     run = yard.run[0]
-    opens, wake = next_open(yard, index_of(job.calendar), run.now), run.timer_alarm + 1
+    opens, wake = next_open(yard, job.calendar, run.now), run.timer_alarm + 1
     if opens <= run.now:
         return True
     yard.shops[yard.needs[job.first_need].shop].asleep = True
@@ -197,11 +196,11 @@ def _start(yard: Yard, index: int) -> bool:
     job.calm = yard.shops[yard.needs[job.first_need].shop].calm
     for k in range(job.first_need, job.last_need):
         need = yard.needs[k]
-        need.bench = take(yard, yard.shops[need.shop], -1, k, job.key, index_of(need.count))
-        dequeue(yard, job, index_of(need.shop))
+        need.bench = take(yard, yard.shops[need.shop], -1, k, job.key, need.count)
+        dequeue(yard, job, need.shop)
     tells = job.tracked and yard.ties[index].first_link < yard.ties[index].first_lag
     if tells:
         announce_start(yard, index)
-    place = index_of(yard.needs[job.first_need].bench)
+    place = yard.needs[job.first_need].bench
     set_alarm(yard, place, after(yard, job.calendar, run.now, job.left))
     return tells

@@ -2,10 +2,12 @@
 
 import math
 
+import numpy as np
+
 from overhaul.models.kernel.alarms import NEVER, set_alarm
 from overhaul.models.kernel.compiling import hot, inner
 from overhaul.models.kernel.draws import Bits, mix
-from overhaul.models.kernel.layout import EMERGENCY, NOTHING, STARTED, Record, Yard, index_of
+from overhaul.models.kernel.layout import EMERGENCY, NOTHING, STARTED, Record, Yard
 from overhaul.models.kernel.shifts import after, between
 
 _SPREAD = Bits(0xD6E8FEB86659FD93)
@@ -34,7 +36,7 @@ def take(yard: Yard, shop: Record, place: int, what: int, key: Bits, count: int)
         bench = yard.alarms[place]
         bench.what, bench.key, bench.shield = what, key, NEVER if what == EMERGENCY else 0
     if yard.run[0].counting:
-        count_hours(yard, index_of(yard.alarms[place].shop))
+        count_hours(yard, yard.alarms[place].shop)
     yard.alarms[place].present += count
     shop.busy += count
     return place
@@ -45,7 +47,7 @@ def give_back(yard: Yard, shop: Record, place: int, count: int) -> None:
     """Free workers of a bench. If it is left empty, its alarm is still to be silenced."""
     bench = yard.alarms[place]
     if yard.run[0].counting:
-        count_hours(yard, index_of(bench.shop))
+        count_hours(yard, bench.shop)
     shop.busy -= count
     bench.present -= count
     if not bench.present:
@@ -79,7 +81,7 @@ def go_on(yard: Yard, job: Record) -> None:
         present = yard.alarms[need.bench].present if need.bench >= 0 else 0
         if present < need.count:
             job.pace = min(job.pace, present / need.count)
-    place = index_of(yard.needs[job.first_need].bench)
+    place = yard.needs[job.first_need].bench
     if job.pace:
         set_alarm(yard, place, after(yard, job.calendar, yard.run[0].now, job.left / job.pace))
     elif place >= 0:
@@ -96,7 +98,7 @@ def note_loan(yard: Yard, shop: Record, need: int) -> None:
 @hot
 def _ticket(key: Bits, lottery: Bits) -> int:
     ticket = (key ^ lottery) * _SPREAD
-    return index_of((ticket ^ (ticket >> Bits(32))) * _SPREAD >> Bits(1))
+    return int(np.int64((ticket ^ (ticket >> Bits(32))) * _SPREAD >> Bits(1)))
 
 
 @hot
@@ -133,7 +135,7 @@ def borrow(yard: Yard, shop: Record) -> int:
     """Free one worker from planned work, and give the bench that they left."""
     by_rule = yard.run[0].least_work_left
     place = _nearest_its_end(yard, shop) if by_rule else _drawn_by_lot(yard, shop)
-    index = index_of(yard.alarms[place].what)
+    index = yard.alarms[place].what
     need = yard.needs[index]
     job = yard.jobs[need.job]
     job.left = work_left(yard, job)
@@ -154,5 +156,5 @@ def refill(yard: Yard, shop: Record) -> None:
     job = yard.jobs[need.job]
     if job.state == STARTED:
         job.left = work_left(yard, job)
-        need.bench = take(yard, shop, index_of(need.bench), index, job.key, 1)
+        need.bench = take(yard, shop, need.bench, index, job.key, 1)
         go_on(yard, job)

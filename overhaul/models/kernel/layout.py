@@ -10,8 +10,6 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Record = Any
-index_of: Any = np.int64
-"""Widens an index, so that the function that takes it is compiled only once."""
 
 FIXED, EXPONENTIAL, GAMMA, BETA, TABLE = range(5)
 BLOCKED, READY, STARTED, AWAY, HELD, DONE = range(6)
@@ -150,7 +148,7 @@ SHOP = _record(
 # At a bench, `present` workers are on one emergency or one need, which is `what`. The alarm at the
 # bench of a job's first need rings for its next stop. `shield` is all ones unless the work is
 # planned, and `key` is then that job's. The last two in use have no shop: TIMERS and WAKE.
-ALARM = _record(time="f8", key="u8", shield="i8", what="i4", shop="i4", present="i8")
+ALARM = _record(time="f8", key="u8", shield="i8", what="i4", shop="i2", present="i2")
 TIMER = _record(time="f8", job="i8")
 """When a job may start, is back, or may finish."""
 CHANGE = _record(time="f8", workers="i8", item="i8")

@@ -12,7 +12,6 @@ from overhaul.models.kernel.layout import (
     IN_HOUSE,
     Record,
     Yard,
-    index_of,
 )
 from overhaul.models.kernel.queues import enqueue, unsettle
 from overhaul.models.kernel.shifts import after, next_open, reached, worked
@@ -20,6 +19,7 @@ from overhaul.models.kernel.shifts import after, next_open, reached, worked
 # In working hours, a return on Saturday falls at Friday's closing. Its end is put a little later,
 # so that it misses a deadline on Friday, but not so late that it holds up Monday's work.
 _OVERNIGHT, _NO_WAIT = 2 * INSTANT, 2.5 * INSTANT
+_YARDS = 0  # calendar
 
 
 @inner
@@ -35,7 +35,7 @@ def release(yard: Yard, index: int) -> None:
     if job.quote == IN_HOUSE and job.hours > 0 and ready <= yard.run[0].now + _NO_WAIT:
         enqueue(yard, job)
         for need in range(job.first_need, job.last_need):
-            unsettle(yard, index_of(yard.needs[need].shop))
+            unsettle(yard, yard.needs[need].shop)
     else:
         job.state = BLOCKED
         _wait_until(yard, ready, index)
@@ -45,7 +45,7 @@ def release(yard: Yard, index: int) -> None:
 def _tell(yard: Yard, index: int, place: int, time: float) -> None:
     """This link of the job allows its successor to start or finish at `time`."""
     link = yard.links[place]
-    successor = index_of(link.job)
+    successor = link.job
     ties = yard.ties[successor]
     if link.holds_finish:
         if time >= ties.hold:
@@ -80,7 +80,7 @@ def plan_next_stop(yard: Yard, index: int) -> None:
         if to_lead > INSTANT:
             ties.beyond = max(left - to_lead, 0.0)
             break
-        _tell(yard, index, index_of(ties.next_lead), yard.run[0].now)
+        _tell(yard, index, ties.next_lead, yard.run[0].now)
         ties.next_lead += 1
     job.left = left - ties.beyond
 
@@ -89,7 +89,7 @@ def plan_next_stop(yard: Yard, index: int) -> None:
 def announce_start(yard: Yard, index: int) -> None:
     """A tracked job has been taken in hand."""
     job, ties = yard.jobs[index], yard.ties[index]
-    _tell_all(yard, index, index_of(ties.first_link), index_of(ties.first_lead), job.start)
+    _tell_all(yard, index, ties.first_link, ties.first_lead, job.start)
     ties.beyond = job.hours
     plan_next_stop(yard, index)
 
@@ -97,13 +97,12 @@ def announce_start(yard: Yard, index: int) -> None:
 @inner
 def _back_from_vendor(yard: Yard, law: Record, leaves: float, lead: float) -> tuple[float, bool]:
     """When, and whether the run's hours hide that the yard had closed by then."""
-    yards = index_of(0)
     if not law.elapsed:
-        return after(yard, yards, leaves, lead), False
+        return after(yard, _YARDS, leaves, lead), False
     if yard.run[0].calendared:
         return leaves + lead, False
-    back = reached(yard, yards, max(leaves, INSTANT)) + lead - 6 * INSTANT
-    return max(leaves, worked(yard, yards, back)), next_open(yard, yards, back) > back
+    back = reached(yard, _YARDS, max(leaves, INSTANT)) + lead - 6 * INSTANT
+    return max(leaves, worked(yard, _YARDS, back)), next_open(yard, _YARDS, back) > back
 
 
 @inner
@@ -119,12 +118,11 @@ def _depart(yard: Yard, index: int) -> None:
         back, overnight = _back_from_vendor(yard, law, job.start, lead)
         if ties.next_lead < ties.first_lag:
             expected = _back_from_vendor(yard, law, job.start, law.mean)[0]
-    _tell_all(yard, index, index_of(ties.first_link), index_of(ties.first_lead), job.start)
+    _tell_all(yard, index, ties.first_link, ties.first_lead, job.start)
     for place in range(ties.next_lead, ties.first_lag):
         link, early = yard.links[place], expected + yard.links[place].lag
         if yard.run[0].calendared:
-            calendar = index_of(link.calendar)
-            early = reached(yard, calendar, worked(yard, calendar, expected) + link.lag)
+            early = reached(yard, link.calendar, worked(yard, link.calendar, expected) + link.lag)
         _tell(yard, index, place, min(max(early, job.start), back))
     ties.next_lead = ties.first_lag
     if back >= ties.hold:
@@ -135,7 +133,7 @@ def _depart(yard: Yard, index: int) -> None:
 @inner
 def _finish_tracked(yard: Yard, index: int) -> None:
     run, job, ties = yard.run[0], yard.jobs[index], yard.ties[index]
-    _tell_all(yard, index, index_of(ties.next_lead), index_of(ties.first_lag), run.now)
+    _tell_all(yard, index, ties.next_lead, ties.first_lag, run.now)
     ties.next_lead = ties.first_lag
     if ties.held_by or ties.hold > run.now + _NO_WAIT:
         job.state = HELD
@@ -150,7 +148,7 @@ def _finish_tracked(yard: Yard, index: int) -> None:
     yard.finish[column] = max(yard.finish[column], job.end)
     if ties.due_column >= 0:
         yard.finish[ties.due_column] = max(yard.finish[ties.due_column], job.end - ties.due)
-    _tell_all(yard, index, index_of(ties.first_lag), index_of(ties.last_link), job.end)
+    _tell_all(yard, index, ties.first_lag, ties.last_link, job.end)
 
 
 @hot

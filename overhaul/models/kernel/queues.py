@@ -3,7 +3,7 @@
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from overhaul.models.kernel.compiling import hot, inner
-from overhaul.models.kernel.layout import NO_RANK, READY, Record, Yard, index_of
+from overhaul.models.kernel.layout import NO_RANK, READY, Record, Yard
 
 
 @hot
@@ -69,4 +69,4 @@ def dequeue(yard: Yard, job: Record, index: int) -> None:
     yard.waiting[shop.first_word + (job.rank >> 6)] ^= 1 << (job.rank & 63)
     shop.ready -= 1
     if job.reserve:
-        _lift_barrier(yard, index_of(index))
+        _lift_barrier(yard, index)

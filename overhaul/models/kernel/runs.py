@@ -18,7 +18,6 @@ from overhaul.models.kernel.layout import (
     STARTED,
     Array,
     Yard,
-    index_of,
 )
 from overhaul.models.kernel.links import announce_start, release
 from overhaul.models.kernel.queues import clear_queues, enqueue
@@ -61,7 +60,7 @@ def _lot(yard: Yard, index: int) -> float:
 def _take_order(yard: Yard, queues: Array, row: int) -> None:
     """Rank the jobs. A shuffle stays within each tier, and depends on the run alone."""
     for place in range(len(yard.queue)):
-        entry = index_of(queues[row, place])
+        entry = queues[row, place]
         index = max(entry, ~entry)
         job = yard.jobs[index]
         job.reserve = entry < 0 and job.takes_anybody
@@ -258,7 +257,7 @@ def live(
     if begin:
         open_run(yard, seed, number)
         draw_hours(yard, len(yard.jobs))
-    _take_order(yard, queues, index_of(0))
+    _take_order(yard, queues, 0)
     if begin:
         _begin(yard, choice)
         return

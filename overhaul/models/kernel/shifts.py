@@ -2,7 +2,7 @@
 
 from overhaul.models.clock import MINUTE, NIGHT
 from overhaul.models.kernel.compiling import hot, inner
-from overhaul.models.kernel.layout import IN_HOUSE, Record, Yard, index_of
+from overhaul.models.kernel.layout import IN_HOUSE, Record, Yard
 
 EDGE = 1e-7
 """Hours. Work that ends this close to the end of a shift ends in that shift."""
@@ -53,15 +53,14 @@ def after(yard: Yard, calendar: int, time: float, hours: float) -> float:
     """When so many of the calendar's hours, zero or more, have passed since `time`."""
     if not yard.run[0].calendared:
         return time + hours
-    index = index_of(calendar)
-    return max(time, reached(yard, index, worked(yard, index, time) + hours))
+    return max(time, reached(yard, calendar, worked(yard, calendar, time) + hours))
 
 
 @hot
 def between(yard: Yard, calendar: int, start: float, end: float) -> float:
     if not yard.run[0].calendared:
         return end - start
-    return worked(yard, index_of(calendar), end) - worked(yard, index_of(calendar), start)
+    return worked(yard, calendar, end) - worked(yard, calendar, start)
 
 
 @inner
@@ -77,7 +76,7 @@ def on_the_clock(yard: Yard, time: float) -> float:
     """A time of the run as the package's working hours, with nights folded as `Clock` does."""
     if not yard.run[0].calendared or time > 1e9:
         return time
-    k = _shift_at(yard, index_of(0), time - EDGE)
+    k = _shift_at(yard, 0, time - EDGE)
     shift = yard.shifts[k]
     if time <= shift.closes + EDGE or k == yard.calendars[0].last:
         into = time - shift.opens

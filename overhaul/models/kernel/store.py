@@ -1,8 +1,9 @@
-"""Where machine code is kept between runs. What is missing or damaged is compiled again."""
+"""Where machine code is kept between runs. What is missing, damaged or foreign is made anew."""
 
 import hashlib
 import os
 import secrets
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -10,13 +11,13 @@ from pathlib import Path
 import llvmlite
 
 _HOME = Path(__file__).parent
-_DIGEST = 32  # bytes at the head of a file, that vouch for the rest
+_DIGEST = 32  # bytes at the head of a file, that vouch for the rest and for its name
 
 
 def label(name: str, *circumstances: str) -> str:
     """A file name that changes with the kernel's source, the compiler and these circumstances."""
-    digest = hashlib.sha256(repr((llvmlite.__version__, circumstances)).encode())
-    for source in sorted(_HOME.glob("*.py")):
+    digest = hashlib.sha256(repr((llvmlite.__version__, sys.version, circumstances)).encode())
+    for source in [*sorted(_HOME.glob("*.py")), _HOME.parent / "clock.py"]:
         digest.update(source.read_bytes())
     return f"{name}-{digest.hexdigest()[:20]}.code"
 
@@ -25,7 +26,7 @@ def read(label: str) -> bytes | None:
     for folder in _folders():
         with suppress(OSError):
             content = (folder / label).read_bytes()
-            if hashlib.sha256(content[_DIGEST:]).digest() == content[:_DIGEST]:
+            if _seal(label, content[_DIGEST:]) == content[:_DIGEST]:
                 return content[_DIGEST:]
     return None
 
@@ -36,13 +37,17 @@ def write(label: str, code: bytes) -> None:
         draft = folder / f"{secrets.token_hex(6)}.tmp"
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(hashlib.sha256(code).digest() + code)
+            draft.write_bytes(_seal(label, code) + code)
             draft.replace(folder / label)
         except OSError:
             with suppress(OSError):
                 draft.unlink()
         else:
             return
+
+
+def _seal(label: str, code: bytes) -> bytes:
+    return hashlib.sha256(label.encode() + code).digest()
 
 
 def _folders() -> Iterator[Path]:
