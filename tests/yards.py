@@ -4,7 +4,7 @@ import csv
 from dataclasses import replace
 from pathlib import Path
 
-from overhaul import Job, Link, Overhaul, Package, Quote, Settings, Shop
+from overhaul import Job, Link, Overhaul, Package, Quote, Settings, Shop, evaluate
 
 DATA = Path(__file__).with_name("data")
 
@@ -31,6 +31,16 @@ def job(id, hours, cost=None, lead=0, *, sd=0, after=(), shop="Hull", overhaul="
 def ship(jobs, due, workers=1, *, shops=None, target=0.95, growth=0, growth_sd=0, **more):
     overhaul = Overhaul("Ship", due, target=target, growth=growth, growth_sd=growth_sd)
     return Package((overhaul,), shops or (Shop("Hull", workers),), tuple(jobs), **more)
+
+
+def finish(package):
+    """When work with nothing random in it ends."""
+    return evaluate(package).overhauls[0].finish.p50
+
+
+def times(package):
+    """The start and finish of each of its jobs."""
+    return {work.job: (work.start, work.finish) for work in evaluate(package).work}
 
 
 def roomy(**more):

@@ -37,14 +37,12 @@ class Trace:
     """Runs in detail: [run, job] arrays, `lateness[run, column]` and the mean worker-hours that are
     `idle` and `busy`, as [shop, period]. A job's `hours` are how long it lasts with its whole gang.
 
-    `calm` is the last time before a job's start that its shop had a worker to spare, and `cause`
-    the predecessor that held it up longest, or -1.
+    `cause` is the predecessor that held a job up longest, or -1.
     """
 
     start: Array
     end: Array
     ready: Array
-    calm: Array
     hours: Array
     cause: Array
     lateness: Array

@@ -100,7 +100,7 @@ def open_shop(yard: Yard, index: int) -> None:
     shop = yard.shops[index]
     shop.workers, shop.queued = shop.usual_workers, shop.emergencies_now
     shop.busy = shop.benches = shop.serving = shop.paused = shop.loans = shop.period = 0
-    shop.next_change, shop.calm, shop.counted = shop.first_change, 0.0, 0.0
+    shop.next_change, shop.counted = shop.first_change, 0.0
     shop.unsettled = shop.asleep = False
     for place in range(shop.first_bench, shop.last_bench):
         bench = yard.alarms[place]

@@ -68,7 +68,7 @@ def _goes_straight_on(yard: Yard, place: int) -> bool:
     index = yard.queue[next_ready(yard, shop, 0)]
     job = yard.jobs[index]
     set_alarm(yard, place, run.now + job.hours)
-    job.state, job.start, job.pace, job.calm = STARTED, run.now, 1.0, shop.calm
+    job.state, job.start, job.pace = STARTED, run.now, 1.0
     bench.what, bench.key, yard.needs[index].bench = index, job.key, place
     dequeue(yard, job, bench.shop)
     return True
@@ -148,9 +148,7 @@ def _dispatch(yard: Yard) -> None:
             return  # it may have released others, so the list is gone through again from the top
         rank = _next_candidate(yard, rank + 1)
     for k in range(run.unsettled):
-        shop = yard.shops[yard.unsettled[k]]
-        shop.unsettled = False
-        shop.calm = run.now if shop.busy < shop.workers else shop.calm
+        yard.shops[yard.unsettled[k]].unsettled = False
     run.unsettled = 0
 
 
@@ -193,7 +191,6 @@ def _start(yard: Yard, index: int) -> bool:
     """Take the job's whole gang. Whether links leave from its start, or from before its end."""
     run, job = yard.run[0], yard.jobs[index]
     job.state, job.start, job.left, job.pace = STARTED, run.now, job.hours, 1.0
-    job.calm = yard.shops[yard.needs[job.first_need].shop].calm
     for k in range(job.first_need, job.last_need):
         need = yard.needs[k]
         need.bench = take(yard, yard.shops[need.shop], -1, k, job.key, need.count)

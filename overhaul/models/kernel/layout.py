@@ -18,7 +18,7 @@ IN_HOUSE = -1
 EMERGENCY, ARRIVAL, CREW, NOTHING, TIMERS, WAKE = range(-1, -7, -1)
 NO_RANK = 2**30
 
-TRACED = ("start", "end", "ready", "calm", "hours", "cause")
+TRACED = ("start", "end", "ready", "hours", "cause")
 STRETCH = 1.06
 """Interruptions lengthen a long job by about this much."""
 
@@ -54,7 +54,6 @@ JOB = _record(
     pace="f8",
     start="f8",
     end="f8",
-    calm="f8",
     not_before="f8",
     chance="f8",
     key="u8",
@@ -111,7 +110,6 @@ NEED = _record(job="i4", shop="i4", count="i4", bench="i4")
 # `first_loan`. From `first_word`, `waiting` has a bit for the rank of each ready job that needs the
 # shop; `ready` counts them, and none is below `head`. No job of a rank above `barrier` may start.
 SHOP = _record(
-    calm="f8",
     gap="f8",
     again="f8",
     counted="f8",

@@ -111,7 +111,7 @@ def _begin(yard: Yard, choice: Array) -> None:
     clear_queues(yard)
     for index in range(len(yard.jobs)):
         job = yard.jobs[index]
-        job.quote, job.state, job.start, job.end, job.calm = choice[index], BLOCKED, 0.0, 0.0, 0.0
+        job.quote, job.state, job.start, job.end = choice[index], BLOCKED, 0.0, 0.0
         if not job.tracked and (job.quote != IN_HOUSE or job.hours <= 0):
             job.state = DONE
             run.unfinished -= 1
@@ -170,8 +170,7 @@ def _trace(yard: Yard, trace: Array, row: int) -> None:
         trace[row, 0, index] = on_the_clock(yard, job.start + past_closing * (job.end > job.start))
         trace[row, 1, index] = on_the_clock(yard, job.end)
         trace[row, 2, index] = on_the_clock(yard, ties.ready)
-        trace[row, 3, index] = on_the_clock(yard, job.calm)
-        trace[row, 4, index], trace[row, 5, index] = job.hours, ties.cause
+        trace[row, 3, index], trace[row, 4, index] = job.hours, ties.cause
 
 
 @hot
