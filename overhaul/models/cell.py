@@ -70,10 +70,8 @@ class Cell(Laying):
         distinct, places = np.unique(hours, return_inverse=True)
         return np.array([self.run_time(time) for time in distinct.tolist()])[places]
 
-    def queue(self, selection: Selection | None = None, held: Collection[str] = ()) -> Array:
+    def queue(self, selection: Selection, held: Collection[str] = ()) -> Array:
         """The selection's work order, with the `held` jobs last."""
-        if selection is None:
-            return np.maximum(self.own_queue, ~self.own_queue)[None]
         index, reserving = self.index, self.model.reserving(selection)
         names = sorted(index, key=self.model.places(selection, held).__getitem__)
         return np.array([~index[n] if n in reserving else index[n] for n in names], np.int32)
@@ -98,9 +96,6 @@ class Cell(Laying):
             vars(cell).pop(name, None)
         cell.own_queue = queue
         return cell
-
-    def held_back(self, held: Collection[str]) -> "Cell":
-        return self.under(Selection(), held)
 
     @cached_property
     def moments(self) -> Floats:

@@ -122,7 +122,7 @@ class Forecaster:
     """
 
     def __init__(
-        self, model: Model, sampler: Sampler, method: str, thin: bool = True, aside: bool = True
+        self, model: Model, sampler: Sampler, method: str, thin: bool = True, aside: bool = False
     ) -> None:
         self.model, self.sampler, self.asked, self._thin = model, sampler, method, thin
         self.cells = [cell for cell in model.cells if cell.jobs]
