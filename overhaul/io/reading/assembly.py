@@ -1,5 +1,6 @@
 """From the sheets of a file, a setup workbook and the flags to one checked package."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -51,7 +52,23 @@ _TELLING_COLUMNS = {
 }
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Reading keeps nearly all that it makes, so Python's search for cycles would find nothing.
+
+    Its full passes walk every cell read so far, which made long files slower for each row.
+    """
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 def file_opener(path: PathLike) -> Opener:
+    """The opener of a file on disk."""
     return lambda encoding: open_sheets(file_content(path), str(path), encoding)
 
 
@@ -133,7 +150,9 @@ class Reading:
             return True
         return not (found or layout is QUOTES or overrides(self.options, layout.role))
 
+    @_without_collection()
     def package(self, opener: Opener) -> Package:
+        """Read the input. Raises `InputError` with every problem found."""
         with self.all_problems():
             parts = self._parts(self.open(opener, JOBS))
             for fault in faults(*parts) if parts else ():

@@ -45,10 +45,13 @@ _REMARKS = {
     "Start no later than": "is not modelled, so these jobs may start later",
 }
 _PAIRS = (("Constraint", "Constraint date"), ("Second constraint", "Second constraint date"))
+_DATED = frozenset(_TIMES).union(*_PAIRS)
 
 
 def with_times(job: Job, row: Row, above: list[Row], values: Values) -> Job:
     """The job with its dates. Those of the summaries `above` it hold for it too."""
+    if not above and _DATED.isdisjoint(row.cells):
+        return job
     times: dict[str, Any] = {}
     for name, attribute in _TIMES.items():
         if (cell := row.get(name)) and (values.dated or not _is_incidental(cell)):
@@ -145,6 +148,8 @@ def hold_planned_starts(table: Table, jobs: Mapping[Row, Job], values: Values) -
     In a list of dates alone, and for a task scheduled by hand, the start is all that orders the
     work, so it becomes Not before. Others are named.
     """
+    if "Planned start" not in table.used:
+        return
     starts = {}
     for row in jobs:
         with suppress(Misread):

@@ -56,7 +56,7 @@ def mark_shares(table: Table, values: Values) -> None:
 
     Their header may have it. Or else the likely point is 100, and some hours lie outside the three.
     """
-    rows = [row for row in table.rows if "Hours" in row.cells and row.label("Likely") == "100"]
+    rows = [row for row in table.rows if row.label("Likely") == "100" and "Hours" in row.cells]
     if not any(map(_lies_outside, rows)):
         rows = []
     elif not any("%" in column.header for name in _POINTS for column in table.used.get(name, ())):

@@ -17,6 +17,7 @@ SCHEDULERS = ("MS Project", "Primavera P6", "GanttProject")
 """The systems that count durations and lags in days, unless they say otherwise."""
 
 _DAY = Unit("day")
+_LABOUR = re.compile("man|person|work|labo|effort", re.IGNORECASE)
 _LINKS = ("After", "Successors", "Lag")
 _GANTT_LINK = re.compile(r"-(FS|SS|FF|SF)(?:[=>]P(-?\d+)D)?")
 
@@ -134,7 +135,7 @@ def counts_in_yard_days(column: Column | None, row: Row) -> bool:
 
     So it is for labour, such as man days, and for a task of MS Project with its own calendar.
     """
-    labour = column and re.search("(?i)man|person|work|labo|effort", column.english)
+    labour = column and _LABOUR.search(column.english)
     calendar = row.get("Calendar")
     return bool(labour or (calendar and key(calendar.column.english) == "taskcalendar"))
 

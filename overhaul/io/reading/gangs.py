@@ -37,6 +37,8 @@ def read_gang(
     """The job keeps its length where it has one. One that is `unassigned` takes nobody."""
     labour, length = size
     typed = _typed_workers(row.get("Workers"), values)
+    if typed is None and not (length or resources):
+        return Gang(1, labour)
     if typed is None and unassigned and length and not labour:
         message = "Tasks with no resource take nobody. To give them a shop, set Default shop."
         values.log.warn(row.place("Shop"), message, quoted(row.label("Job")))

@@ -8,6 +8,7 @@ from overhaul.io.reading.table import Column, Table
 from overhaul.io.reading.vocabulary import FALLBACK, MAPPED, NUMERIC, OWN, SYNONYM, Meaning
 from overhaul.io.reading.words import NO, YES, key, keys
 
+_DURATION = re.compile("dur|drtn|dauno|timeremaining")
 _ORDERS = keys("Order, Order number, AUFNR, Work order, WONUM, WO, WO ID, Work order number")
 
 
@@ -76,7 +77,7 @@ def _are_answers(values: list[Any]) -> bool:
 
 def is_duration(column: Column) -> bool:
     """Whether a column gives time on the clock, which is not labour where a crew shares a job."""
-    return bool(re.search("dur|drtn|dauno|timeremaining", key(column.english)))
+    return bool(_DURATION.search(key(column.english)))
 
 
 def is_filled(column: Column) -> bool:

@@ -80,6 +80,8 @@ _TWO_WAYS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 def text(value: Any) -> str:
     """What the cell shows, without stray spaces: `12` for 12.0, and `007` if so formatted."""
     if isinstance(value, str):
+        if value.isascii() and value.isalnum():
+            return value
         cleaned = _INVISIBLE.sub("", value).replace("\xa0", " ").strip()
         if _ERROR_CODE.fullmatch(cleaned):
             return text(Broken(cleaned))
@@ -108,7 +110,12 @@ def label(value: Any) -> str:
 
 def folded(value: Any) -> str:
     """A name as it is compared: in any case or width, with or without a full stop."""
-    return unicodedata.normalize("NFKC", label(value)).casefold().rstrip(".")
+    return _folded(value if isinstance(value, str) else label(value))
+
+
+@lru_cache(maxsize=4096)
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", label(name)).casefold().rstrip(".")
 
 
 def quoted(value: Any) -> str:

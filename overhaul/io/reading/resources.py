@@ -18,6 +18,7 @@ from overhaul.io.reading.yard import Names
 _NO_SHOP = keys(
     "Material, Cost, RT_Mat, Consumable, Kosten, Matériel, Coût, Costo, Custo, Materiaal, Materiale"
 )
+_RESOURCE = re.compile("resource|rsrc", re.IGNORECASE)
 _MACHINE = keys("Nonlabor, Non-labour, RT_Equip, Equipment")
 
 
@@ -31,7 +32,7 @@ class Resource(NamedTuple):
 
 def is_resource(cell: Cell) -> bool:
     """Whether a shop is a scheduling program's list of resources, such as `Welder[50%],Fitter`."""
-    return bool(re.search("(?i)resource|rsrc", cell.column.english)) or "%]" in str(cell.value)
+    return bool(_RESOURCE.search(cell.column.english)) or "%]" in str(cell.value)
 
 
 @dataclass

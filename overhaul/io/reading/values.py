@@ -39,8 +39,10 @@ def _located(
     @wraps(method)
     def read(self: "Values", cell: Cell | None, /, *args: P.args, **kwargs: P.kwargs) -> T | None:
         if cell is not None and not is_nothing(cell.value):
-            with self.reading(cell):
+            try:
                 return method(self, cell, *args, **kwargs)
+            except Misread as error:
+                self.report(cell, error)
         return None
 
     return read
@@ -65,16 +67,22 @@ class Values:
         try:
             yield
         except Misread as error:
-            once = (cell.column, error.remedy) if error.whole_column else None
-            remedy = error.remedy
-            if cell.name in NEWER["Jobs"] and cell.column.grid.name not in ("Overhauls", "Shops"):
-                remedy += _to_ignore(cell.column)
-            self.log.problem(cell.place, f"{cell.name} {error.message}.", remedy, once)
+            self.report(cell, error)
+
+    def report(self, cell: Cell, error: Misread) -> None:
+        """Log that this cell cannot be understood."""
+        once = (cell.column, error.remedy) if error.whole_column else None
+        remedy = error.remedy
+        if cell.name in NEWER["Jobs"] and cell.column.grid.name not in ("Overhauls", "Shops"):
+            remedy += _to_ignore(cell.column)
+        self.log.problem(cell.place, f"{cell.name} {error.message}.", remedy, once)
 
     def text(self, cell: Cell | None) -> str:
         if cell is not None:
-            with self.reading(cell):
+            try:
                 return quantities.text(cell.value)
+            except Misread as error:
+                self.report(cell, error)
         return ""
 
     def name(self, cell: Cell | None) -> str:
@@ -159,8 +167,8 @@ class Values:
     @_located
     def is_elapsed(self, cell: Cell, unit: Unit | None = None) -> bool:
         """Whether a duration runs through nights and weekends, and there are dates to go by."""
-        terms = self._terms(cell, unit or cell.column.unit or HOUR)
-        return bool(self.dated) and any(amount and term.calendar for amount, term in terms)
+        terms = self._terms(cell, unit or cell.column.unit or HOUR) if self.dated else []
+        return any(amount and term.calendar for amount, term in terms)
 
     @_located
     def work(self, cell: Cell, unit: Unit | None = None, on: Calendar | None = None) -> float:
@@ -168,7 +176,10 @@ class Values:
 
         `unit` is for a bare number, and comes before the header's.
         """
-        terms = self._terms(cell, unit or cell.column.unit or HOUR)
+        unit = unit or cell.column.unit or HOUR
+        if type(cell.value) in (int, float) and unit == HOUR:
+            return quantities.number(cell.value)
+        terms = self._terms(cell, unit)
         if on is not ALWAYS and any(term.calendar for _, term in terms):
             message = "Elapsed time is turned into working hours by the working week."
             self.log.warn(cell.place, message)
@@ -180,6 +191,8 @@ class Values:
     def lead(self, cell: Cell, unit: Unit | None = None) -> tuple[float, bool]:
         """A lead time in hours, and whether those are calendar hours."""
         value = cell.value
+        if type(value) in (int, float) and cell.column.unit == HOUR:
+            return quantities.number(value), False
         if cell.column.grid.native and isinstance(value, timedelta) and not value.seconds:
             cell = cell._replace(value=f"{value.days} days")
         if re.fullmatch(r"[\d.,]+ ?m", label(value).lower()):
