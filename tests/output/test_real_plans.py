@@ -8,9 +8,11 @@ from rich.console import Console
 
 import overhaul
 from overhaul import Clock, Crew, Job, Link
+from overhaul.io.reading import read_bytes
 from overhaul.io.terminal import show_plan
 from overhaul.io.writing import render
 from tests.output.schemas import faults
+from tests.peers.random_yards import random_yard
 from tests.web.yard import HANDS, yard
 
 TUG = yard()
@@ -66,3 +68,13 @@ def test_an_answer_in_every_form(case):
 
 def test_a_real_replay_fits_the_schema():
     assert faults(overhaul.to_json(overhaul.replay(TUG, runs=4)), "replay") == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [4, 5])
+def test_a_plan_workbook_reads_back_with_the_chance_that_it_states(seed):
+    plan = overhaul.evaluate(random_yard(seed, calendars=seed == 5))
+    assert faults(overhaul.to_json(plan), "answer") == []
+    again = overhaul.evaluate(read_bytes(render(plan, ".xlsx"), "plan.xlsx"))
+    assert (again.sequence, again.reserve) == (plan.sequence, plan.reserve)
+    assert again.probability == pytest.approx(plan.probability, abs=0.01)
