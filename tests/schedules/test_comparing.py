@@ -93,7 +93,9 @@ def test_a_saved_setup_takes_quotes_and_sizes_and_leaves_the_dates_to_the_next_e
     quotes.append(["A210", "Gears Ltd", 900, 40])
     book.save(setup)
     fixed = ("--set", "Default spread=0%", "--due", "2027-03-17")
-    answer = cli("plan", TUG, "--setup", setup, *fixed, "--json", "--out", tmp_path / "plan.xlsx")
+    answer = cli(
+        "plan", TUG, "--setup", setup, *fixed, "--json", "--output", tmp_path / "plan.xlsx"
+    )
     assert (answer.code, answer.json["cost"]) == (0, 900)
     later = (
         TUG.read_bytes().replace(b"2027-04-03", b"2027-04-10").replace(b"-01 00:00", b"-02 00:00")
