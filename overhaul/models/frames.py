@@ -9,17 +9,17 @@ from overhaul.models import wording
 from overhaul.models.checks import UNLIMITED
 from overhaul.models.clock import Clock, Moment
 from overhaul.models.errors import InputError, Problem
-from overhaul.models.package import Crew
-from overhaul.models.results import (
+from overhaul.models.findings import (
     AtVendor,
     Enquiry,
+    Findings,
     IdleWeek,
     Order,
-    Plan,
     ReviewTime,
     ShopOutlook,
     Work,
 )
+from overhaul.models.package import Crew
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -54,7 +54,7 @@ COLUMNS = {
 }
 
 
-def records(plan: Plan, table: str) -> list[Record]:
+def records(plan: Findings, table: str) -> list[Record]:
     """The rows of one table. A time that cannot be forecast is None."""
     if table not in COLUMNS:
         remedy = f"Ask for one of: {', '.join(COLUMNS)}."
@@ -79,7 +79,7 @@ def _shown(clock: Clock, name: str, value: Any) -> Any:
     return moment(clock, value, opening=name == "start") if name in _TIMES else value
 
 
-def _rows(plan: Plan, table: str) -> list[Record]:
+def _rows(plan: Findings, table: str) -> list[Record]:
     if table == "curve":
         return [
             {"overhaul": outlook.name, "time": time, "before": before, "after": after}
@@ -105,7 +105,7 @@ def _rows(plan: Plan, table: str) -> list[Record]:
     return [vars(item) for item in getattr(plan, table)]
 
 
-def frame(plan: Plan, table: str = "orders") -> "DataFrame":
+def frame(plan: Findings, table: str = "orders") -> "DataFrame":
     """One table as a DataFrame, which has its columns even when it has no rows."""
     import pandas as pd
 
@@ -114,7 +114,7 @@ def frame(plan: Plan, table: str = "orders") -> "DataFrame":
     return result.astype(dict.fromkeys(_TIMES.intersection(COLUMNS[table]), kind))
 
 
-def notebook_html(plan: Plan) -> str:
+def notebook_html(plan: Findings) -> str:
     """The decision and its orders, in markup that takes on the notebook's own style."""
     lines = [*wording.chances(plan), *plan.learnt, *filter(None, [wording.levers(plan)])]
     lines += [shortfall.reason for shortfall in plan.shortfalls]
@@ -126,7 +126,7 @@ def notebook_html(plan: Plan) -> str:
     )
 
 
-def _orders_html(plan: Plan, most: int = 30) -> str:
+def _orders_html(plan: Findings, most: int = 30) -> str:
     if not plan.orders:
         return ""
     clock, currency = plan.package.clock, plan.package.settings.currency

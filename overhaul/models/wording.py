@@ -7,8 +7,8 @@ from datetime import date, datetime, time, timedelta
 from overhaul.models import realistic
 from overhaul.models.checks import UNLIMITED
 from overhaul.models.clock import INSTANT, Clock, Moment
+from overhaul.models.findings import Findings, Outlook
 from overhaul.models.package import Crew, Package
-from overhaul.models.results import Outlook, Plan
 
 UNKNOWN_TIME = "too far off to say"
 
@@ -172,7 +172,7 @@ def bought_in(package: Package, crews: Sequence[Crew]) -> str:
     return listing(["overtime"] * overtime + ["hired hands"] * hands)
 
 
-def purchase(plan: Plan, ending: str = "") -> str:
+def purchase(plan: Findings, ending: str = "") -> str:
     """What the plan buys, as a clause; empty if it buys nothing."""
     offers = f"{count(len(plan.hires), 'offer')} of {bought_in(plan.package, plan.hires)}"
     parts = [
@@ -188,22 +188,22 @@ def sentence(clause: str) -> str:
     return f"{clause[0].upper()}{clause[1:]}."
 
 
-def trial(plan: Plan) -> str:
+def trial(plan: Findings) -> str:
     """What is being tried, with no verdict on it."""
     return sentence(purchase(plan, "ing") or "sending nothing out")
 
 
-def reorders(plan: Plan) -> bool:
+def reorders(plan: Findings) -> bool:
     """Whether some of the plan's chance comes from its work order."""
     return any("work order" in lever.label for lever in plan.levers[1:])
 
 
-def changes_anything(plan: Plan) -> bool:
+def changes_anything(plan: Findings) -> bool:
     """Whether the plan differs from carrying on as things stand."""
     return bool(plan.orders or plan.hires) or reorders(plan)
 
 
-def headline(plan: Plan) -> str:
+def headline(plan: Findings) -> str:
     """What to do today, in a few short sentences. Whatever has gone wrong comes first."""
     if plan.review and plan.review.corrections:
         return " ".join(["Correct the progress first.", *_troubles(plan), *_order_now(plan)])
@@ -214,7 +214,7 @@ def headline(plan: Plan) -> str:
     return " ".join([_out_of_reach(plan), *_troubles(plan), *_today(plan)])
 
 
-def _troubles(plan: Plan) -> Iterator[str]:
+def _troubles(plan: Findings) -> Iterator[str]:
     if missed := plan.review.missed if plan.review else ():
         words = "order for {} was" if len(missed) == 1 else "orders for {} were"
         yield f"The {words.format(listing(missed, 3))} missed."
@@ -222,13 +222,13 @@ def _troubles(plan: Plan) -> Iterator[str]:
         yield f"Chase {listing(late, 3)}."
 
 
-def _order_now(plan: Plan) -> list[str]:
+def _order_now(plan: Findings) -> list[str]:
     costs = [order.cost for order in plan.orders if order.action == "order now"]
     cost = price(sum(costs), plan.package.settings.currency)
     return [f"Order {count(len(costs), 'job')} now, {cost}."] if costs else []
 
 
-def _today(plan: Plan) -> list[str]:
+def _today(plan: Findings) -> list[str]:
     currency, said = plan.package.settings.currency, _order_now(plan)
     if plan.hires:
         cost = price(sum(hire.cost or 0 for hire in plan.hires), currency)
@@ -239,16 +239,16 @@ def _today(plan: Plan) -> list[str]:
     return said
 
 
-def _all_clear(plan: Plan) -> str:
+def _all_clear(plan: Findings) -> str:
     nothing = "Nothing more" if plan.at_vendors else "Nothing"
     return f"{nothing} needs to go out{', if the work order is followed' * reorders(plan)}."
 
 
-def _target(plan: Plan) -> str:
+def _target(plan: Findings) -> str:
     return "the target" if len(plan.overhauls) == 1 else "a target"
 
 
-def _not_enough(plan: Plan) -> str:
+def _not_enough(plan: Findings) -> str:
     verdict = f"{_target(plan)} is missed"
     if all(outlook.probability >= outlook.target for outlook in plan.overhauls):
         verdict = f"the chance is too close to {_target(plan)} to promise"
@@ -257,18 +257,18 @@ def _not_enough(plan: Plan) -> str:
     return f"With nothing {'more ' * bool(plan.at_vendors)}sent out, {verdict}."
 
 
-def _out_of_reach(plan: Plan) -> str:
+def _out_of_reach(plan: Findings) -> str:
     verdict = "was not reached before the search stopped" if plan.stopped else "is out of reach"
     if plan.budget is not None:
         verdict += f" on a budget of {money(plan.budget, plan.package.settings.currency)}"
     return sentence(f"{_target(plan)} {verdict}")
 
 
-def _chance(plan: Plan, chance: float, outlook: Outlook) -> str:
+def _chance(plan: Findings, chance: float, outlook: Outlook) -> str:
     return percent(chance, outlook.target, exact=plan.method == "exact")
 
 
-def prospects(plan: Plan, outlook: Outlook) -> str:
+def prospects(plan: Findings, outlook: Outlook) -> str:
     """One overhaul's chance before and after, against its target."""
     before, after = (
         _chance(plan, chance, outlook)
@@ -283,7 +283,7 @@ def prospects(plan: Plan, outlook: Outlook) -> str:
     )
 
 
-def stressed(plan: Plan, outlook: Outlook) -> str:
+def stressed(plan: Findings, outlook: Outlook) -> str:
     """The chance with realistic spreads, and how to set them; empty if the package has them."""
     if outlook.stressed_probability is None:
         return ""
@@ -303,13 +303,13 @@ def stressed(plan: Plan, outlook: Outlook) -> str:
     )
 
 
-def chances(plan: Plan) -> list[str]:
+def chances(plan: Findings) -> list[str]:
     """Each overhaul's prospects, with its stressed chance on the next line."""
     lines = (say(plan, outlook) for outlook in plan.overhauls for say in (prospects, stressed))
     return list(filter(None, lines))
 
 
-def levers(plan: Plan) -> str:
+def levers(plan: Findings) -> str:
     """What each kind of measure gave the overhaul that needed most; empty if buying gave it all."""
     if len(plan.levers) < 3 and not reorders(plan):
         return ""
