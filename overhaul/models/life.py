@@ -1,16 +1,18 @@
 """One life of the yard, stepped from review to review, and what a planner would see of it."""
 
-import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from overhaul.models.cell import Cell
 from overhaul.models.clock import INSTANT
 from overhaul.models.kernel import calls, layout
-from overhaul.models.package import Crew, Job, Package
+from overhaul.models.package import Crew, Job, Package, Shop
 from overhaul.models.parts import worst
 from overhaul.models.sampler import Sampler
 from overhaul.models.selection import Selection
+
+_TIMES = "ordered_on", "expected_back", "not_before", "due", "started_on", "finished_on"
 
 
 class Life:
@@ -22,7 +24,9 @@ class Life:
         self._yard = self._scratch.yard
         self._yard.ties["leave"] = cell.run_times(cell.departures(Selection()))
         self.bought, self._held = Selection(), frozenset[str]()
-        self.now = 0.0
+        self.now = self._status_date = 0.0
+        links = (link for job in cell.jobs for link in job.after)
+        self._lagged = {link.job for link in links if link.lag > 0 or link.share > 0}
         self.buy(first)
         self._step(begin=True, until=0.0)
 
@@ -46,19 +50,22 @@ class Life:
             yard.jobs["tier"] = cell.tier_numbers(self._held)
         yard.jobs["parked"] = [job.id in held and job.id not in may_start for job in cell.jobs]
 
-    def run_until(self, time: float) -> None:
-        self._step(begin=False, until=time)
-        self.now = time
+    def run_for(self, hours: float) -> None:
+        """Live on to this time of the package that `seen` gives."""
+        clock, self.now = self._cell.model.package.clock, self._status_date + hours
+        self._step(begin=False, until=self.now)
+        self._status_date = clock.hours(clock.moment(self.now))
 
     @property
     def over(self) -> bool:
+        """Whether every job is done."""
         return not self._yard.run["unfinished"][0]
 
     def outcome(self) -> layout.Array:
         """Live on to the last due date with nothing held. Whether each overhaul was on time."""
         cell, yard = self._cell, self._yard
         self.hold((), ())
-        self.run_until(max(float(cell.dues.max(initial=0)) + INSTANT, self.now))
+        self._step(begin=False, until=max(float(cell.dues.max(initial=0)) + INSTANT, self.now))
         on_time = (
             worst(yard.finish - cell.run_times(cell.dues), cell.columns, len(cell.model.overhauls))
             <= INSTANT
@@ -68,24 +75,18 @@ class Life:
 
     def seen(self) -> Package:
         """The workbook as a planner would have it now. It holds nothing about the future."""
-        package, now, yard = self._cell.model.package, self.now, self._yard
-        present = yard.shops["serving"] + yard.shops["queued"]
-        emergencies = {s.name: int(n) for s, n in zip(self._cell.shops, present, strict=True)}
-        jobs = self._jobs()
-        names = {job.id for job in jobs}
+        package, now, yard = self._cell.model.package, self._status_date, self._yard
+        present = (yard.shops["serving"] + yard.shops["queued"]).tolist()
+        emergencies = {shop.name: n for shop, n in zip(self._cell.shops, present, strict=False)}
+        changed = {job.id: job for job in self._progress()}
         return package.replace(
             overhauls=tuple(
                 replace(o, start=o.start - now, due=o.due - now) for o in package.overhauls
             ),
             shops=tuple(replace(s, emergencies_now=emergencies[s.name]) for s in package.shops),
-            jobs=tuple(
-                replace(job, after=tuple(link for link in job.after if link.job in names))
-                if job.after
-                else job
-                for job in jobs
-            ),
-            crews=self._crews(),
-            clock=replace(package.clock, origin=package.clock.moment(now)),
+            jobs=tuple(_shifted(changed.get(job.id, job), now) for job in package.jobs),
+            crews=tuple(replace(c, start=c.start - now, end=c.end - now) for c in self._crews()),
+            clock=replace(package.clock, origin=package.clock.moment(self.now)),
         )
 
     def offered(self) -> list[int]:
@@ -110,73 +111,83 @@ class Life:
         cell = self._cell
         return cell.model.timeline.hours(time, opening=opening) if cell.calendared else float(time)
 
-    def _jobs(self) -> list[Job]:
+    def _progress(self) -> Iterator[Job]:
+        """The jobs that have moved, with their times still on the package's clock."""
         cell, records = self._cell, self._yard.jobs
         left = (records["left"] + self._yard.ties["beyond"]) * (records["state"] == layout.STARTED)
-        gangs = [max(job.workers, 1) for job in cell.jobs]
-        states, worked = (
-            records["state"].tolist(),
-            ((records["hours"] - left) * gangs).clip(0).tolist(),
-        )
-        reached_by = dict.fromkeys(cell.model.shops, layout.NO_RANK)  # the first that still waits
-        for job, state, rank in zip(cell.jobs, states, records["rank"].tolist(), strict=True):
-            if state <= layout.READY:
-                reached_by[job.shop] = min(reached_by[job.shop], rank)
-        jobs = []
-        for i, job in enumerate(cell.jobs):
-            if states[i] == layout.DONE:
-                # That a job is not needed is found out only when its turn comes.
-                unneeded = (
-                    job.chance < 1 and not records["hours"][i] and job.id not in self.bought.quotes
-                )
-                if (
-                    unneeded
-                    and job.status == "waiting"
-                    and records["rank"][i] >= reached_by[job.shop]
-                ):
-                    jobs.append(job)
-            elif job.status == "ordered" or job.id in self.bought.quotes:
-                left_at = self._hours(records["start"][i]) if states[i] == layout.AWAY else None
-                jobs.append(self._ordered(job, left_at))
-            else:
-                jobs.append(self._under_way(job, worked[i]) if states[i] > layout.READY else job)
-        return jobs
-
-    def _under_way(self, job: Job, worked: float) -> Job:
-        if job.status == "waiting":
-            return replace(
-                job, status="in progress", hours_done=worked, hours_left=None, chance=1.0
+        states, worked = records["state"].tolist(), (records["hours"] - left).clip(0).tolist()
+        ranks, reached = records["rank"].tolist(), dict.fromkeys(cell.model.shops, layout.NO_RANK)
+        for job, state, rank in zip(cell.jobs, states, ranks, strict=True):
+            if state == layout.READY and job.id not in self._held:
+                reached[job.shop] = min(reached[job.shop], rank)
+        for typed in (job for job in cell.model.package.jobs if job.open):
+            i, away = (
+                cell.index[typed.id],
+                typed.status == "ordered" or typed.id in self.bought.quotes,
             )
-        if job.hours_left is None:
-            return replace(job, hours_done=job.hours_done + worked)
-        rest = self._cell.model.hours[job.id]
-        return replace(
-            job, hours=rest.mean, sd=rest.sd, three_points=None, hours_done=worked, hours_left=None
-        )
+            if states[i] <= layout.READY:
+                yield self._ordered(typed, None) if away else typed
+                continue
+            began = self._hours(records["start"][i], opening=True)
+            if away:
+                job = self._ordered(typed, began)
+                job = replace(job, expected_back=self.now) if states[i] == layout.HELD else job
+            elif typed.chance < 1 and not worked[i] and ranks[i] >= reached[typed.shop]:
+                continue  # that a job is not needed is found out only when its turn comes
+            else:
+                job = self._worked_on(typed, worked[i] * max(typed.workers, 1), states[i])
+            if typed.id in self._lagged and typed.status == "waiting":
+                job = replace(job, started_on=began)
+            if states[i] == layout.DONE:
+                ended = self._hours(records["end"][i]) if typed.id in self._lagged else None
+                job = replace(job, status="done", finished_on=ended)
+            yield job
 
-    def _ordered(self, job: Job, left_at: float | None) -> Job:
-        if job.status == "ordered" and job.expected_back is not None:
-            return replace(job, expected_back=job.expected_back - self.now, ordered_on=None)
-        quotes, placed = job.quotes, job.ordered_on or 0.0
+    def _worked_on(self, job: Job, hours: float, state: int) -> Job:
+        if job.status == "in progress" and job.hours_left is not None and state == layout.STARTED:
+            # Hours left cannot be kept up without knowing the future, so it becomes the estimate.
+            rest = self._cell.model.hours[job.id]
+            job = replace(job, hours=rest.mean, sd=rest.sd, three_points=None, hours_done=0.0)
+        done = hours + job.hours_done * (job.status == "in progress")
+        left = 0.0 if state == layout.HELD else None
+        return replace(job, status="in progress", hours_done=done, hours_left=left, chance=1.0)
+
+    def _ordered(self, job: Job, left_on: float | None) -> Job:
+        """A job that has left waits for no other, and its lead time counts from then."""
         if job.status != "ordered":
             quotes, placed = (job.quotes[self.bought.quotes[job.id]],), self.bought.times[job.id]
-        placed = left_at or placed
-        return replace(
-            job, status="ordered", decision=None, quotes=quotes, ordered_on=placed - self.now
-        )
+            job = replace(job, status="ordered", decision=None, quotes=quotes, ordered_on=placed)
+        if left_on is None:
+            return job
+        after = tuple(link for link in job.after if link.kind[1] == "F")
+        return replace(job, after=after, ordered_on=left_on or job.ordered_on or 0.0)
 
-    def _crews(self) -> tuple[Crew, ...]:
-        """Offers that are still open, then the crews as they are with the hires taken."""
-        model, now = self._cell.model, self.now
-        crews, offered = model.package.crews, self.offered()
-        found = [
-            replace(crews[i], start=crews[i].start - now, end=crews[i].end - now) for i in offered
-        ]
-        for shop in model.shops.values():
-            own = [c for i, c in enumerate(crews) if c.shop == shop.name and i not in offered]
-            marks = sorted({time for crew in own for time in (crew.start, crew.end)})
-            for start, end in zip(marks, marks[1:], strict=False):
-                more = sum(c.workers - shop.workers for c in own if c.start <= start < c.end)
-                if more and end > now and math.isfinite(end):
-                    found.append(Crew(shop.name, start - now, end - now, shop.workers + more))
-        return tuple(found)
+    def _crews(self) -> list[Crew]:
+        """Offers that are still open, then the crews as they are with the offers taken."""
+        package, offered = self._cell.model.package, self.offered()
+        found = [package.crews[i] for i in offered]
+        for shop in package.shops:
+            own = [
+                c for i, c in enumerate(package.crews) if c.shop == shop.name and i not in offered
+            ]
+            for start, end in pairwise(sorted({t for c in own for t in (c.start, c.end)})):
+                if present := [crew for crew in own if crew.start <= start < crew.end]:
+                    found.append(_together(package, shop, present, start, end))
+        return found
+
+
+def _together(package: Package, shop: Shop, crews: list[Crew], start: float, end: float) -> Crew:
+    """One crew for all these. An offer adds hours, where another crew replaces the shop's."""
+    workers = shop.workers + sum(crew.workers - shop.workers for crew in crews)
+    if not any(crew.overtime for crew in crews):
+        return Crew(shop.name, start, end, workers)
+    usual = next((crew for crew in crews if crew.cost is None), shop)
+    weeks = [package.calendar_of(who).week for who in (usual, *(c for c in crews if c.overtime))]
+    days = tuple(day for day in range(7) if any(week[day] for week in weeks))
+    hours = max(closes - opens for week in weeks for day in week for opens, closes in day)
+    return Crew(shop.name, start, end, workers, None, hours, days)
+
+
+def _shifted(job: Job, hours: float) -> Job:
+    times = {name: time - hours for name in _TIMES if (time := getattr(job, name)) is not None}
+    return replace(job, **times) if times else job

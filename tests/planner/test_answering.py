@@ -52,7 +52,9 @@ def test_loads_count_gangs_needs_shifts_and_overtime():
     offer = Crew("Crane", 0, 40, 1, 5, hours_per_day=12)
     package = ship(jobs, 80, shops=shops, crews=(offer,), clock=MONDAY)
     rows = {row.shop: row for row in overhaul.evaluate(package, hire=[offer]).shops}
-    assert [rows[shop.name].load for shop in shops] == pytest.approx([40 / 320, 20 / 100, 0])
+    assert [rows[shop.name].load for shop in shops] == pytest.approx(
+        [40 / (2 * (9 * 16 + 8)), 20 / 100, 0]
+    )
     assert (rows["Crane"].hours_kept, rows["Crane"].load_before) == pytest.approx((20, 20 / 80))
 
 

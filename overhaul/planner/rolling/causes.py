@@ -1,7 +1,8 @@
 """Why the advice has changed: what happened since the last review, in order of effect.
 
 A cause's effect is found by taking it back in a copy of the package. That is simulated on common
-random numbers, and the expected hours past the due dates are compared.
+random numbers, and the expected hours past the due dates are compared: the overhauls' and each
+shop's, so that a large cause does not hide a smaller one elsewhere.
 """
 
 from collections import defaultdict
@@ -39,7 +40,8 @@ def causes(forecaster: Forecaster, plan: Plan, last: ReviewRecord, both: Selecti
     def tardiness(other: Model) -> float:
         forecast = Forecaster(other, forecaster.sampler, "auto").sample(both, "causes", runs)
         past = max(model.dues.max(), model.package.clock.week) * np.geomspace(1e-3, 1, 48)
-        late = sum(1 - forecast.cdf(o, due + past) for o, due in enumerate(other.dues))
+        parts = [(o, shop) for o in other.overhauls.values() for shop in (None, *other.shops)]
+        late = sum(1 - forecast.cdf(o, other.dues[o] + past, shop) for o, shop in parts)
         return float(late @ np.diff(past, prepend=0.0))
 
     def effect(cause: _Cause) -> float:

@@ -13,6 +13,7 @@ import numpy as np
 from overhaul.models.clock import INSTANT, Moment
 from overhaul.models.forecast import Forecaster
 from overhaul.models.hours import Floats
+from overhaul.models.model import Model
 from overhaul.models.results import Advice, ReviewRecord
 from overhaul.models.selection import Selection
 from overhaul.models.wording import deadline
@@ -65,6 +66,7 @@ def decide(
         standing, spent = _standing(market, last), _spent(market, last)
         aims = account.aims(standing, spent)
         solution = search(market, aims, start=standing)
+        check = partial(verify, forecaster, market, aims=aims, effort=effort, stop=stop)
         chosen = solution.selection
         if not release:
             quotes, hires = {**standing.quotes, **chosen.quotes}, standing.hires | chosen.hires
@@ -72,11 +74,15 @@ def decide(
         elif not solution.stopped:
             chosen = account.restrain(chosen, standing, spent)
         if (chosen.quotes, chosen.hires) != (solution.selection.quotes, solution.selection.hires):
-            checked = verify(forecaster, market, chosen, aims, effort, stop)
+            checked = check(chosen)
             if kept := not release or checked.met or not solution.met:
-                best, ordered = solution.best_chances, solution.ordered
-                stopped = solution.stopped or checked.stopped
-                solution = replace(checked, best_chances=best, ordered=ordered, stopped=stopped)
+                solution = _instead(solution, checked)
+        steady = replace(solution.selection, order=standing.order, reserve=standing.reserve)
+        if standing.order and _work_order(model, steady) != _work_order(model, solution.selection):
+            checked = check(steady)
+            loss = (solution.forecast.chances - checked.forecast.chances).max()
+            if checked.met or (not solution.met and loss < params.NEW_ORDER):
+                solution = _instead(solution, checked)
         if not solution.met and (aims > targets).any():  # only the target was promised
             solution = replace(solution, met=passes(solution.forecast, targets))
     doubt = SURE if effort.check else 0.5
@@ -108,6 +114,16 @@ def decide(
         hires=tuple((crews[i].shop, clock.moment(crews[i].start)) for i in sorted(timed.hires)),
     )
     return Decision(solution, aims, held, kept, record)
+
+
+def _instead(found: Solution, checked: Solution) -> Solution:
+    """Another selection in place of the search's, with what the search found out."""
+    stopped, ordered = found.stopped or checked.stopped, found.ordered
+    return replace(checked, best_chances=found.best_chances, ordered=ordered, stopped=stopped)
+
+
+def _work_order(model: Model, selection: Selection) -> tuple[list[str], frozenset[str]]:
+    return model.work_order(selection), model.reserving(selection)
 
 
 def _until_next(

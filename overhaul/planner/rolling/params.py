@@ -38,6 +38,9 @@ MOST_SPENT = 0.9
 NO_RISK = 0.002
 """Of the allowance: what a review's releases may add when none of it is left."""
 
+NEW_ORDER = 0.01
+"""The gain in chance for which the work order is changed, where the target is out of reach."""
+
 MOST_TRIED = 30
 """Releases that are tried one by one, the dearest first, when not all of them can be had."""
 

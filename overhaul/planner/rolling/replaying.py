@@ -77,7 +77,8 @@ def _today(made: Decision, package: Package) -> Selection:
     until = held.reviews[0].at - 2 * OPENING if held.reviews else math.inf
     quotes = {name: quote for name, quote in chosen.quotes.items() if name not in held.decide_on}
     hires = frozenset(i for i in chosen.hires if package.crews[i].start < until)
-    return replace(chosen, quotes=quotes, times=dict.fromkeys(quotes, 0.0), hires=hires)
+    order = made.record.sequence or None
+    return Selection(quotes, dict.fromkeys(quotes, 0.0), hires, order, chosen.reserve)
 
 
 def _follow(life: Life, made: Decision, sampler: Sampler, method: str) -> None:
@@ -86,7 +87,7 @@ def _follow(life: Life, made: Decision, sampler: Sampler, method: str) -> None:
         if not made.held.reviews:
             return
         life.hold(made.held.decide_on, made.held.may_start)
-        life.run_until(life.now + made.held.reviews[0].at)
+        life.run_for(made.held.reviews[0].at)
         if life.over:
             return
         market = Market(Model(seen := life.seen()))
