@@ -5,15 +5,27 @@ import math
 import random
 from collections import Counter
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from scipy import stats
 
 from overhaul import Crew, Link, Overhaul, Package, Quote, Shop, Vendor
 from overhaul.models.forecast import finish_times
-from tests.yards import job
+from tests.yards import job, ship, table
 
 ROOM = 0.003
+KNAPSACKS = Path(__file__).parents[3] / "shared" / "public" / "knapsack"
+
+
+def knapsacks():
+    """The public instances as (name, package, least cost); none where they are absent."""
+    for row in table(KNAPSACKS / "optima.csv") if KNAPSACKS.is_dir() else ():
+        lines = (KNAPSACKS / row["instance"]).read_text().splitlines()[1 : int(row["n"]) + 1]
+        pairs = [map(float, line.split()) for line in lines]
+        jobs = [job(f"J{i}", hours, cost) for i, (cost, hours) in enumerate(pairs)]
+        package = ship(jobs, float(row["capacity"]))
+        yield row["instance"], package, float(row["min_subcontract_cost"])
 
 
 def generated(seed, jobs=6, quotes=False, yard=False):
@@ -73,8 +85,8 @@ def _on_time(package, jobs, crews, runs):
     return np.mean(finishes <= np.array([o.due for o in package.overhauls]) + 1e-4, axis=0)
 
 
-def _back_in_time(quote, time, ship):
-    left = ship.due - max(time, ship.start)
+def _back_in_time(quote, time, own):
+    left = own.due - max(time, own.start)
     if not quote.lead_sd:
         return quote.lead_time <= left + 1e-9
     shape = (quote.lead_time / quote.lead_sd) ** 2
@@ -104,7 +116,7 @@ def options(package):
 
 def cheapest(package):
     """The least cost at which every overhaul has its target and the room for sampling error."""
-    aims = np.array([ship.target for ship in package.overhauls]) + ROOM
+    aims = np.array([own.target for own in package.overhauls]) + ROOM
     for cost, sent, hired in options(package):
         plausible = (chances(package, sent, hired, 3000) >= aims - 0.03).all()
         if plausible and (chances(package, sent, hired, 300_000) >= aims).all():

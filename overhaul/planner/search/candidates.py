@@ -108,6 +108,10 @@ class Pool:
             self._late[alike] = (self._late[alike] * done + lates) / (done + len(numbers))
             self.runs[alike] = params.EXACT if cell.certain else runs
 
+    def record(self, rows: Array, late: Floats) -> None:
+        """Take these as the rows' chances of being late, and simulate them no more."""
+        self._late[rows], self.runs[rows] = late, params.EXACT
+
     def _risks(self, z: float) -> Floats:
         late = wilson(self._late, np.maximum(self.runs, 1)[:, None], z) if z else self._late
         return risk_of(1 - np.where(self.runs[:, None] < params.EXACT, late, self._late))

@@ -93,7 +93,7 @@ class Search:
         events = max(
             events, params.LISTED_EVENTS * any(p.complete and p.options.count for p in pools)
         )
-        events = local.work.events * params.FINAL_RACE if local else events * self._effort.share
+        events = local.work.events * params.FINAL_RACE / 2 if local else events * self._effort.share
         work = Allowance(events * share * (params.LATER_RACES if self._raced else 1), self._stop)
         finished, self._raced = race(pools, goal, work, self._most), self._raced or share == 1
         quick = self._effort is DRAFT or share < 1 or self._stop.reason is not None
