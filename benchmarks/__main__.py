@@ -8,7 +8,8 @@ import tempfile
 from pathlib import Path
 
 import overhaul
-from benchmarks.rows import ROWS, Bench, Measure
+from benchmarks.bench import Bench, Measure
+from benchmarks.rows import ROWS
 
 COLUMNS = ("Work", "Time", "In Ciw runs", "In SimPy runs", "Peak memory", "Target", "Met", "Note")
 
@@ -54,7 +55,8 @@ def main() -> None:
         print_row(("---",) * len(COLUMNS))
         for name in names:
             bench.begin_row()
-            print_row(cells(ROWS[name](bench), bench))
+            if measure := ROWS[name](bench):
+                print_row(cells(measure, bench))
 
 
 if __name__ == "__main__":

@@ -11,7 +11,6 @@ from dataclasses import replace
 from itertools import count
 from statistics import fmean, stdev
 
-from overhaul.planner.problem import Market
 from overhaul.planner.policy import Policy
 
 import overhaul
@@ -21,6 +20,7 @@ from overhaul.models.life import Life
 from overhaul.models.model import Model
 from overhaul.models.sampler import Sampler
 from overhaul.models.selection import Selection
+from overhaul.planner.problem import Market
 
 LIVES = {0: 50, 1: 50, 2: 50, 3: 200, 4: 50, 5: 200}
 JOBS, CHANCE = 12, 0.75  # of being on time with nothing sent out

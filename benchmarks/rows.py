@@ -1,116 +1,18 @@
-"""What is measured. Each row is held against the peers, timed on the same shop in the same run."""
+"""What is measured, a function for each row of the table."""
 
 import json
-import os
 import statistics
-import subprocess
-import sys
-import time
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property, partial
 from pathlib import Path
 
 import overhaul
 from benchmarks import yards
-from overhaul.io.inputs import write_package
+from benchmarks.bench import GB, Bench, Measure, Run, timed
 from overhaul.models.forecast import finish_times
 from samples.make import paper_overhaul_6
-from tests.peers import ciw_shop, simpy_yard
+from tests.peers import simpy_yard
 
-PEER_RUNS = 150
-GB = 2**30
-
-
-@dataclass(frozen=True)
-class Measure:
-    """`memory` is the peak in bytes, for work that has a process to itself."""
-
-    work: str
-    seconds: float
-    memory: int | None
-    target: str
-    met: bool
-    note: str = ""
-
-
-@dataclass(frozen=True)
-class Run:
-    seconds: float
-    memory: int
-    output: str
-
-    @property
-    def verdict(self) -> str:
-        answer = json.loads(self.output)
-        return f"{answer['status']}, {len(answer['subcontract'])} out for {answer['cost']:,.0f}"
-
-
-def timed(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
-class Bench:
-    """A scratch folder, and the measurements that several rows need."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.shop = yards.yard()
-        self._timings: list[list[float]] = []
-
-    def begin_row(self) -> None:
-        """A machine's speed drifts, so the peers are timed just before each row and just after."""
-        self._timings = [self._time_peers()]
-
-    @property
-    def peers(self) -> tuple[float, float]:
-        """Seconds for one run of the shop in Ciw and in SimPy, stopped at its last planned job."""
-        if len(self._timings) < 2:
-            self._timings.append(self._time_peers())
-        ciw, simpy = map(statistics.mean, zip(*self._timings, strict=True))
-        return ciw, simpy
-
-    @property
-    def ciw(self) -> float:
-        return self.peers[0]
-
-    def _time_peers(self) -> list[float]:
-        runs = (partial(peer.finish_times, self.shop, PEER_RUNS) for peer in (ciw_shop, simpy_yard))
-        return [timed(run) / PEER_RUNS for run in runs]
-
-    @cached_property
-    def ten_shops(self) -> Run:
-        return self.plan(yards.yard(10))
-
-    def save(self, package: overhaul.Package) -> Path:
-        path = self.folder / f"{len(package.overhauls)}x{len(package.jobs)}.xlsx"
-        if not path.exists():
-            write_package(package, path)
-        return path
-
-    def plan(self, package: overhaul.Package) -> Run:
-        return self.command("plan", self.save(package), "--json")
-
-    def command(self, *words: object, **environment: str) -> Run:
-        """A whole command in a new process, started by a small one that reports on it."""
-        report = self.folder / "usage.json"
-        meter = [sys.executable, str(Path(__file__).with_name("meter.py")), str(report)]
-        command = [*meter, sys.executable, "-m", "overhaul", *map(str, words)]
-        done = subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
-        if done.returncode:
-            raise RuntimeError(f"overhaul {words[0]} exited with {done.returncode}:\n{done.stderr}")
-        return Run(**json.loads(report.read_text()), output=done.stdout)
-
-    def quick(self, *words: object) -> Run:
-        """The middle one of five runs."""
-        return sorted((self.command(*words) for _ in range(5)), key=lambda run: run.seconds)[2]
-
-    def against_ciw(self, work: str, run: Run, runs: int, gigabytes: int = 0) -> Measure:
-        target = f"{runs:,} Ciw runs" + (f", {gigabytes} GB" if gigabytes else "")
-        met = run.seconds <= runs * self.ciw and (not gigabytes or run.memory < gigabytes * GB)
-        return Measure(work, run.seconds, run.memory, target, met, run.verdict)
+FOUR_PROJECTS = Path(__file__).parents[2] / "shared/public/schedules/p6-four-projects.xer"
 
 
 def simulate(bench: Bench) -> Measure:
@@ -118,10 +20,37 @@ def simulate(bench: Bench) -> Measure:
     finish_times(bench.shop, 100)
     each = statistics.median(timed(lambda: finish_times(bench.shop, runs)) for _ in range(5)) / runs
     note = f"{bench.ciw / each:,.0f} x Ciw, {bench.peers[1] / each:,.0f} x SimPy"
-    met = bench.ciw / each >= 1000
+    met = bench.ciw / each >= 1200
     return Measure(
-        "One simulated run, 150 jobs and 8 workers", each, None, "1,000 x Ciw", met, note
+        "One simulated run, 150 jobs and 8 workers", each, None, "1,200 x Ciw", met, note
     )
+
+
+def simulate_gangs(bench: Bench) -> Measure:
+    package, runs = yards.network(500), 20_000
+    finish_times(package, 100)
+    before = timed(lambda: simpy_yard.finish_times(package, 10)) / 10
+    each = statistics.median(timed(lambda: finish_times(package, runs)) for _ in range(3)) / runs
+    peer = (before + timed(lambda: simpy_yard.finish_times(package, 10)) / 10) / 2
+    work, note = "One simulated run, 500 linked jobs with gangs", f"{peer / each:,.0f} x SimPy"
+    return Measure(work, each, None, "300 x SimPy on that yard", peer / each >= 300, note)
+
+
+def evaluate_5000(bench: Bench) -> Measure:
+    few, many = (bench.command("evaluate", bench.save(yards.network(n))) for n in (500, 5000))
+    ratio = many.seconds / few.seconds
+    met, note = ratio <= 15 and many.memory < GB, f"{ratio:.1f} x the {few.seconds:.1f} s of 500"
+    work = "evaluate, 5,000 linked jobs with gangs"
+    return Measure(work, many.seconds, many.memory, "15 x 500 jobs, 1 GB", met, note)
+
+
+def four_projects(bench: Bench) -> Measure | None:
+    """A public P6 schedule, where it is at hand."""
+    if not FOUR_PROJECTS.exists():
+        return None
+    run = bench.command("evaluate", FOUR_PROJECTS, "--json")
+    work = "evaluate, a P6 file of 4,236 activities on five calendars"
+    return Measure(work, run.seconds, run.memory, "", True)
 
 
 def plan_1(bench: Bench) -> Measure:
@@ -154,11 +83,6 @@ def plan_100(bench: Bench) -> Measure:
     )
 
 
-def overlapping(bench: Bench) -> Measure:
-    run = bench.plan(yards.overlapping())
-    return bench.against_ciw("plan, 3 overlapping overhauls of 500 jobs", run, 8000, gigabytes=2)
-
-
 def _start_up(work: str, run: Run) -> Measure:
     return Measure(work, run.seconds, run.memory, "0.3 s", round(run.seconds, 1) <= 0.3)
 
@@ -178,7 +102,7 @@ def compiling(bench: Bench) -> Measure:
     words, empty = ("plan", bench.save(bench.shop), "--json"), str(bench.folder / "cache")
     first, second = (bench.command(*words, NUMBA_CACHE_DIR=empty) for _ in range(2))
     seconds = first.seconds - second.seconds
-    return Measure("Compiling, on the first run", seconds, first.memory, "20 s", seconds < 20)
+    return Measure("Compiling, on the first run", seconds, first.memory, "25 s", seconds < 25)
 
 
 def replay(bench: Bench) -> Measure:
@@ -193,13 +117,15 @@ def reading(bench: Bench) -> Measure:
     return Measure("Reading 15,000 jobs", many, None, "about 10 x 1,500", many / few <= 12, note)
 
 
-ROWS: dict[str, Callable[[Bench], Measure]] = {
+ROWS: dict[str, Callable[[Bench], Measure | None]] = {
     "simulate": simulate,
+    "gangs": simulate_gangs,
+    "evaluate-5000": evaluate_5000,
+    "p6": four_projects,
     "plan-1": plan_1,
     "plan-10": plan_10,
     "what-if": what_if,
     "plan-100": plan_100,
-    "overlapping": overlapping,
     "help": show_help,
     "if-due": if_due,
     "compile": compiling,

@@ -9,7 +9,7 @@ import math
 import random
 from dataclasses import replace
 
-from overhaul import Job, Link, Overhaul, Package, Quote, Shop
+from overhaul import Job, Link, Need, Overhaul, Package, Quote, Shop
 
 DUE = 570.0
 LEAD_TIME = 40.0
@@ -44,6 +44,27 @@ def overlapping(overhauls: int = 3, shops: int = 10, jobs: int = 500, seed: int 
         own = [j for s in floors for j in _jobs(rng, s, ship.name, jobs // shops, room, length)]
         work += _linked(rng, own)
     return Package(tuple(ships), tuple(floors), tuple(work))
+
+
+def network(jobs: int = 500, seed: int = 0) -> Package:
+    """A docking of linked jobs in eight trades that share cranes. More jobs get more workers.
+
+    Half of the jobs take a gang and a third another trade or a crane. One link in seven is no FS.
+    """
+    rng, width = random.Random(seed), jobs // 20
+    trades = [_shop(number, 8 * jobs // 500) for number in range(8)]
+    cranes, work = Shop("Cranes", 4 * jobs // 500), list[Job]()
+    for number in range(jobs):
+        shop, other = rng.sample(trades, 2)
+        gang, span = rng.choice((1, 1, 1, 2, 2, 4)), min(rng.lognormvariate(2.5, 0.7), 80)
+        earlier = work[max(number - 3 * width, 0) : max(number - width, 0)]
+        firsts = rng.sample(earlier, min(rng.choice((1, 1, 2)), len(earlier)))
+        kinds = rng.choices(("FS", "SS", "FF"), (12, 1, 1), k=2)
+        after = (Link(j.id, 4 * (k != "FS"), k) for j, k in zip(firsts, kinds, strict=False))
+        needs = rng.choice([(Need(other.name),), (Need(cranes.name),), *[()] * 4])
+        job = Job(f"J{number}", shop.name, "Docking", round(gang * span), round(gang * span / 3, 1))
+        work.append(replace(job, workers=gang, needs=needs, after=tuple(after)))
+    return Package((Overhaul("Docking", 480, growth_sd=0.1),), (*trades, cranes), tuple(work))
 
 
 def with_varied_leads(case: Package, rng: random.Random) -> Package:

@@ -9,7 +9,7 @@ quasi-likelihood): there a job of one hour that took forty says nothing of the l
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -66,8 +66,9 @@ class Evidence:
         return len(self.ratio)
 
     def only(self, kept: Mask) -> "Evidence":
-        columns = self.shop, self.estimate, self.ratio, self.shape, self.weight, self.running
-        return self if kept.all() else Evidence(*(column[kept] for column in columns))
+        if kept.all():
+            return self
+        return Evidence(*(getattr(self, column.name)[kept] for column in fields(self)))
 
     def by_hours(self, roughness: float, each_shop: bool = False) -> "Evidence":
         """At a roughness of 1, a job counts by its hours, up to the size of the average hour's."""
@@ -96,7 +97,7 @@ class Evidence:
     @cached_property
     def _sufficient(self) -> tuple[float, float, Floats, Floats]:
         counts, shape = self.weight * self.shape * ~self.running, self.shape[self.running]
-        return counts.sum(), counts @ self.ratio, shape, shape * self.ratio[self.running]
+        return counts.sum(), float(counts @ self.ratio), shape, shape * self.ratio[self.running]
 
     def as_if_done(self, factor: float) -> tuple[Floats, Floats]:
         """Each job's `count` and `total` in a log-likelihood of -count log(g) - total / g.
