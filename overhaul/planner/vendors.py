@@ -14,7 +14,8 @@ from overhaul.models.results import AtVendor
 from overhaul.models.selection import Selection
 from overhaul.models.wording import day, percent, when
 from overhaul.planner.rolling import params
-from overhaul.planner.rolling.timing import linked_returns, runs_for
+from overhaul.planner.rolling.needs import linked_returns
+from overhaul.planner.rolling.timing import runs_for
 
 
 def returns(

@@ -7,32 +7,17 @@ simulation. An unlinked one follows from the law of its lead time.
 import math
 from bisect import bisect_left
 from collections import Counter
-from typing import NamedTuple
 
 import numpy as np
 
-from overhaul.models.clock import INSTANT
 from overhaul.models.forecast import Forecast, Forecaster
 from overhaul.models.hours import Floats, latest_departure
-from overhaul.models.network import Network
 from overhaul.models.parts import Away
 from overhaul.models.selection import Selection
 from overhaul.planner.params import SURE, margins
 from overhaul.planner.problem import Market, risk_of
 from overhaul.planner.rolling import params
-
-_STREAM = "timing"
-
-
-class Return(NamedTuple):
-    """A linked job at a vendor, run by run: when it is back, and by when it had to be.
-
-    `needed_away` is by when it had to leave, where another job waits for its start.
-    """
-
-    back: Floats
-    needed: Floats
-    needed_away: Floats | None
+from overhaul.planner.rolling.needs import STREAM, Return, linked_returns
 
 
 def runs_for(forecaster: Forecaster, events: float, least: int, most: int) -> int:
@@ -55,7 +40,7 @@ def time_linked(
         return selection
     selection = selection.at(dict.fromkeys(linked, market.now))
     runs = runs_for(forecaster, params.ACCOUNT_EVENTS, min(runs, 512), runs)
-    at_once = forecaster.sample(selection, _STREAM, runs)
+    at_once = forecaster.sample(selection, STREAM, runs)
     if slack is None:
         aims = targets + margins(targets) * bool(at_once.sampled)
         slack = np.maximum(risk_of(aims) - risk_of(at_once.bound(-2.0)), 0.0)
@@ -67,7 +52,7 @@ def time_linked(
         return selection.at({n: _order_time(market, selection, n, found[n], *step) for n in linked})
 
     def safe(step: tuple[float, float]) -> bool:
-        chances = forecaster.sample(timed(step), _STREAM, runs).chances
+        chances = forecaster.sample(timed(step), STREAM, runs).chances
         return bool((risk_of(chances) <= allowed).all())
 
     return timed(params.WAITS[bisect_left(params.WAITS[:-1], True, key=safe)])
@@ -93,40 +78,6 @@ def time_uncertain(
             moved[id(part)] = Away(model, job.id, model.trip(job, quote, times[job.id]))
     others = [moved.get(id(part), part) for part in forecast.parts[len(forecast.sampled) :]]
     return selection.at(times), Forecast(model, forecast.sampled, others)
-
-
-def linked_returns(
-    forecaster: Forecaster, selection: Selection, runs: int = params.TRACED_RUNS
-) -> dict[str, Return]:
-    """The linked jobs that are ordered or selected. Needs are those of the runs that are on time.
-
-    A return is needed in time for its successors to take as long as they did, queueing included.
-    """
-    model, found = forecaster.model, dict[str, Return]()
-    for cell in forecaster.cells:
-        away = {j.id for j in cell.jobs if j.status == "ordered" or j.id in selection.quotes}
-        if not (away := away & model.linked):
-            continue
-        numbers = np.arange(1 if cell.certain else min(runs, params.TRACED_RUNS))
-        choice, departures = cell.choice(selection), cell.departures(selection)
-        trace = forecaster.sampler.trace(
-            cell.under(selection), choice, departures, _STREAM, numbers
-        )
-        start, ready, end = np.fmin(
-            [trace.start, trace.ready, trace.end], cell.horizon, dtype=float
-        )
-        on_time = (trace.lateness <= INSTANT).all(axis=1)
-        rows = on_time if on_time.any() else ~on_time
-        out, kept = (end - start)[rows], (end - ready)[rows]
-        lengths = {n: (out if n in away else kept)[:, i] for n, i in cell.index.items()}
-        after = {job.id: model.after[job.id] for job in cell.jobs}
-        dues = {job.id: np.full(rows.sum(), model.due(job), float) for job in cell.jobs}
-        starts, ends = Network(after).latest(lengths, dues)
-        leading = {link.job for links in after.values() for link in links if link.kind[0] == "S"}
-        for name in away:  # the trace is in single precision, which must not make a fixed plan late
-            begun = starts[name].round(3) if name in leading else None
-            found[name] = Return(end[:, cell.index[name]].round(3), ends[name].round(3), begun)
-    return found
 
 
 def _order_time(
