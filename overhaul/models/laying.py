@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -98,7 +99,7 @@ class Laying:
         run["words"], run["under_way"] = self.nodes // 64 + 1, jobs["under_way"].any()
         timed = any(self.tracked) or jobs["not_before"].any() or len(changes) or self.calendared
         run["simultaneous"] = timed or needs["count"].sum() > self.nodes
-        alarms = _alarms(shops, benches)
+        alarms, lanes = _alarms(shops, benches), _lanes(shops, needs, run["words"][0])
         law_records, tables = laws.arrays()
         calendars, shifts, patterns = rotas.arrays(bool(law_records["elapsed"].any()))
         return Yard(
@@ -108,7 +109,8 @@ class Laying:
             shops=shops,
             alarms=alarms,
             tree=np.zeros(2 * len(alarms), np.int64),
-            waiting=np.zeros(len(shops) * run["words"][0], np.int64),
+            lanes=lanes,
+            waiting=np.zeros(len(lanes) * run["words"][0], np.int64),
             free=np.zeros(benches, np.int64),
             unsettled=np.zeros(len(shops) + 1, np.int64),
             queue=np.zeros(self.nodes, np.int64),
@@ -147,7 +149,7 @@ class Laying:
         shop_at = {shop.name: i for i, shop in enumerate(floors)}
         column_at = {column: i for i, column in enumerate(self.columns)}
         taken = [job.takes or {_NOBODY.name: 1} for job in jobs]
-        rows = [(i, shop_at[shop], n, -1) for i, own in enumerate(taken) for shop, n in own.items()]
+        rows = [(i, shop_at[s], n, -1, 0) for i, own in enumerate(taken) for s, n in own.items()]
         records = np.zeros(self.nodes, layout.JOB)
         records["last_need"] = np.cumsum(list(map(len, taken)))
         records["first_need"][1:] = records["last_need"][:-1]
@@ -206,7 +208,6 @@ class Laying:
         holders = np.bincount(needs["shop"], minlength=len(floors))
         places = np.bincount(needs["shop"], needs["count"], len(floors)).astype(int)
         records["first_loan"], records["gangs"] = np.cumsum(places) - places, places > holders
-        records["first_word"] = np.arange(len(floors)) * (self.nodes // 64 + 1)
         changes: list[tuple[float, int, int]] = []
         bench = 0
         for record, shop, jobs, wanted in zip(records, floors, holders, places, strict=True):
@@ -253,6 +254,21 @@ class Laying:
         run["least_work_left"] = package.settings.interruption == "least work left"
         run["calendared"] = self.calendared
         return run
+
+
+def _lanes(shops: Array, needs: Array, words: int) -> Array:
+    """One for each size of gang in each shop, and one for those who reserve it. Fills in both."""
+    kinds = list(zip(needs["shop"].tolist(), needs["count"].tolist(), strict=True))
+    singles = [(shop, 1) for shop in range(len(shops))]
+    place = {kind: i for i, kind in enumerate(dict.fromkeys(singles + kinds))}
+    lanes = np.zeros(len(place) + len(shops), layout.LANE)
+    lanes["first_word"], lanes["wider"] = words * np.arange(len(lanes)), -1
+    lanes["shop"][: len(place)], lanes["count"][: len(place)] = zip(*place, strict=True)
+    for narrow, wide in pairwise(sorted(place)):
+        lanes["wider"][place[narrow]] = place[wide] if narrow[0] == wide[0] else -1
+    needs["lane"] = [place[kind] for kind in kinds]
+    shops["reserving"] = len(place) + np.arange(len(shops))
+    return lanes
 
 
 def _alarms(shops: Array, benches: int) -> Array:

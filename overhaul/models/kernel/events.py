@@ -24,7 +24,7 @@ from overhaul.models.kernel.layout import (
     Yard,
 )
 from overhaul.models.kernel.links import announce_start, finish, plan_next_stop, ring_timer
-from overhaul.models.kernel.queues import dequeue, next_ready, unsettle
+from overhaul.models.kernel.queues import dequeue, join, leave, next_ready, unsettle
 from overhaul.models.kernel.shifts import after, next_open
 
 _TOGETHER = 5e-7  # events this close happen at once, before any worker chooses
@@ -60,17 +60,17 @@ def _goes_straight_on(yard: Yard, place: int) -> bool:
     A worker who ends a job while nothing but the queue waits stays at the bench for the next.
     """
     run, bench = yard.run[0], yard.alarms[place]
-    shop = yard.shops[bench.shop]
-    if (bench.what < 0) | (shop.queued + shop.loans + run.unsettled > 0) | (shop.ready == 0):
+    shop, lane = yard.shops[bench.shop], yard.lanes[bench.shop]
+    if (bench.what < 0) | (shop.queued + shop.loans + run.unsettled > 0) | (lane.ready == 0):
         return False
     run.now = bench.time
     finish(yard, bench.what)  # with one need to a job, they share their numbers
-    index = yard.queue[next_ready(yard, shop, 0)]
+    index = yard.queue[next_ready(yard, lane, 0)]
     job = yard.jobs[index]
     set_alarm(yard, place, run.now + job.hours)
     job.state, job.start, job.pace = STARTED, run.now, 1.0
     bench.what, bench.key, yard.needs[index].bench = index, job.key, place
-    dequeue(yard, job, bench.shop)
+    dequeue(yard, job)
     return True
 
 
@@ -154,21 +154,30 @@ def _dispatch(yard: Yard) -> None:
 
 @hot
 def _next_candidate(yard: Yard, rank: int) -> int:
-    """From this rank on, the first ready job that needs a shop in which something has changed."""
+    """From this rank on, the first ready job whose lane has had its need met by a change."""
     first = NO_RANK
     for k in range(yard.run[0].unsettled):
-        shop = yard.shops[yard.unsettled[k]]
-        if shop.busy < shop.workers and shop.ready and rank <= shop.barrier:
-            first = min(first, next_ready(yard, shop, rank))
+        place = yard.unsettled[k]
+        shop = yard.shops[place]
+        free = shop.workers - shop.busy if rank <= shop.barrier else 0
+        while place >= 0 and yard.lanes[place].count <= free:
+            lane = yard.lanes[place]
+            if lane.ready:
+                first = min(first, next_ready(yard, lane, rank))
+            place = lane.wider
     return first
 
 
 @hot
 def _may_start(yard: Yard, job: Record) -> bool:
+    """A job that does not fit moves to the lane of the need that is not met."""
     for k in range(job.first_need, job.last_need):
         need = yard.needs[k]
         shop = yard.shops[need.shop]
         if shop.busy + need.count > shop.workers or job.rank > shop.barrier:
+            leave(yard, yard.lanes[job.lane], job.rank)
+            job.lane = need.lane
+            join(yard, yard.lanes[job.lane], job.rank)
             return False
     return not yard.run[0].calendared or _is_open(yard, job)
 
@@ -180,7 +189,7 @@ def _is_open(yard: Yard, job: Record) -> bool:
     opens, wake = next_open(yard, job.calendar, run.now), run.timer_alarm + 1
     if opens <= run.now:
         return True
-    yard.shops[yard.needs[job.first_need].shop].asleep = True
+    yard.shops[yard.lanes[job.lane].shop].asleep = True
     if opens < yard.alarms[wake].time:
         set_alarm(yard, wake, opens)
     return False
@@ -194,7 +203,7 @@ def _start(yard: Yard, index: int) -> bool:
     for k in range(job.first_need, job.last_need):
         need = yard.needs[k]
         need.bench = take(yard, yard.shops[need.shop], -1, k, job.key, need.count)
-        dequeue(yard, job, need.shop)
+    dequeue(yard, job)
     tells = job.tracked and yard.ties[index].first_link < yard.ties[index].first_lag
     if tells:
         announce_start(yard, index)

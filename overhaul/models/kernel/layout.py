@@ -64,6 +64,7 @@ JOB = _record(
     last_need="i4",
     quote="i4",
     rank="i4",
+    lane="i4",
     tier="i4",
     state="i1",
     under_way="?",
@@ -102,13 +103,18 @@ TIES = _record(
 )
 LINK = _record(lag="f8", job="i4", calendar="i4", holds_finish="?")
 
-NEED = _record(job="i4", shop="i4", count="i4", bench="i4")
+NEED = _record(job="i4", shop="i4", count="i4", bench="i4", lane="i4")
 """What a job takes of one shop. Those who are present stand at `bench`; -1 if nobody is."""
+
+# Ready jobs that wait for `count` workers of `shop`. From `first_word`, `waiting` has a bit for the
+# rank of each; `ready` counts them, and none is below `head`. A shop's lane for one worker has the
+# shop's own number, and `wider` leads to that for the next larger gang, or is -1.
+LANE = _record(shop="i4", count="i4", wider="i4", first_word="i4", ready="i8", head="i8")
 
 # A shop's alarms are one for each bench from `first_bench`, then the next emergency, then the next
 # change of crew. `free` and `paused` are stacks from `first_bench`, and `borrowed` from
-# `first_loan`. From `first_word`, `waiting` has a bit for the rank of each ready job that needs the
-# shop; `ready` counts them, and none is below `head`. No job of a rank above `barrier` may start.
+# `first_loan`. The lane `reserving` lists the ready jobs that reserve it. The first of their ranks
+# is `barrier`, and no job of a later one may start.
 SHOP = _record(
     gap="f8",
     again="f8",
@@ -123,7 +129,7 @@ SHOP = _record(
     first_bench="i8",
     last_bench="i8",
     first_loan="i8",
-    first_word="i8",
+    reserving="i8",
     first_change="i8",
     last_change="i8",
     next_change="i8",
@@ -134,8 +140,6 @@ SHOP = _record(
     queued="i8",
     paused="i8",
     loans="i8",
-    ready="i8",
-    head="i8",
     barrier="i8",
     period="i8",
     gangs="?",
@@ -201,6 +205,7 @@ class Yard(NamedTuple):
     shops: Array
     alarms: Array
     tree: Array
+    lanes: Array
     waiting: Array
     free: Array
     unsettled: Array

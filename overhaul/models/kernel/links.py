@@ -34,8 +34,7 @@ def release(yard: Yard, index: int) -> None:
     job, ready = yard.jobs[index], yard.ties[index].ready
     if job.quote == IN_HOUSE and job.hours > 0 and ready <= yard.run[0].now + _NO_WAIT:
         enqueue(yard, job)
-        for need in range(job.first_need, job.last_need):
-            unsettle(yard, yard.needs[need].shop)
+        unsettle(yard, yard.needs[job.first_need].shop)
     else:
         job.state = BLOCKED
         _wait_until(yard, ready, index)
