@@ -2,8 +2,9 @@
 
     python packaging/try_on_linux.py [WORDS FOR PYTEST]
 
-It needs `soffice`, 64-bit `wine`, the `test` extra and pip's index, and is too slow for CI. It
-works in a LibreOffice profile and a Wine prefix of its own. `-k macros` or `-k wine` runs one half.
+It needs `soffice`, 64-bit `wine`, the `test` extra, pyvbaanalysis and pip's index, and is too slow
+for CI. It works in a LibreOffice profile and a Wine prefix of its own. `-k test_macros` or
+`-k test_wine` runs one half.
 """
 
 import shutil

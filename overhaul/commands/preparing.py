@@ -36,12 +36,13 @@ def check(
     with session.waiting(f"Reading {source.file}"):
         found = checking.check(source.file, **source.reading)
     saving = save_setup and not found.problems
-    if save_setup and saving:
-        checking.save_setup(found, save_setup)
+    added = checking.save_setup(found, save_setup) if save_setup and saving else []
     if as_json:
         session.print_json(checking.check_to_json(found))
     else:
         checking.show_check(found, session.console())
+    for sentence in added:
+        session.say(sentence, stderr=as_json)
     announce([save_setup] if save_setup and saving else [], as_json)
     raise Exit(session.BAD_INPUT if found.problems else 0)
 

@@ -5,6 +5,7 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -40,9 +41,7 @@ def review(
     when, arguments = options.moment(as_of, source), engine.arguments | {"time_limit": time_limit}
     dossier, teller = _dossier(source, keeping), Teller(as_json)
     outputs = outputs.beside(dossier.workbook, unattended=if_due)
-    if (
-        not if_due
-    ):  # where nobody is there to mend it, the review goes ahead whatever the outputs do
+    if not if_due:  # a timer's review goes ahead whatever the outputs do
         outputs.checked(dossier.inputs, may_be_open=True)
     with session.working("Reviewing") as hooks:
 
@@ -160,17 +159,14 @@ def watch(
     if not source.file.is_file():
         raise InputError(Problem("There is no such file.", "Check the name.", str(source.file)))
     session.say(f"Watching {source.file}. Ctrl-C stops.", stderr=True)
+    busy = partial(meter.running, "Reviewing")
     with suppress(KeyboardInterrupt):
-        try:
-            for event in routine.watch(task, clock=_now, sleep=time.sleep):
-                meter.clear()
-                session.say(f"\n--- {_now():%Y-%m-%d %H:%M} ---", stderr=True)
-                if isinstance(event, Exception):
-                    session.complain(session.explained(event), as_json, indent=None)
-                else:
-                    _tell(event, Teller(as_json, indent=None))
-        finally:
-            meter.clear()
+        for event in routine.watch(task, clock=_now, sleep=time.sleep, busy=busy):
+            session.say(f"\n--- {_now():%Y-%m-%d %H:%M} ---", stderr=True)
+            if isinstance(event, Exception):
+                session.complain(session.explained(event), as_json, indent=None)
+            else:
+                _tell(event, Teller(as_json, indent=None))
 
 
 def _now() -> datetime:

@@ -1,5 +1,6 @@
 """What each button of the ribbon does, as lines for the macros to show."""
 
+import glob
 import io
 import os
 import queue
@@ -31,6 +32,7 @@ from overhaul.routine.standing import Standing
 MOST_LINES = 5  # that a message box shows well
 PAGE_SECONDS = 12 * 3600  # after which the page ends, should Excel have crashed
 
+_SETUP = "-setup.xlsx"
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
@@ -154,7 +156,7 @@ class Press:
         dossier = Dossier.of(self.file, {})
         if dossier.named:
             return {}
-        own = self.file.with_name(f"{self.file.stem}-setup.xlsx")
+        own = self.file.with_name(f"{self.file.stem}{_SETUP}")
         if own.is_file():
             return {"setup": own}
         planned = Dossier.of(dossier.workbook, {})
@@ -192,23 +194,32 @@ def _is_complete(file: Path) -> bool:
 
 def _located(request: Request, copies: ExitStack, lines: list[Line]) -> Path:
     """The file on this computer. Its workbooks are read as Excel shows them, saved or not."""
-    paths = {name: _local(name) for name in (request.file, *request.copies)}
+    new = request.button == "new"
+    paths = {name: _local(name, new) for name in (request.file, *request.copies)}
+    file = paths[request.file]
+    if onedrive.is_address(request.file) and file == onedrive.mirror(request.file):
+        lines.append(("say", f"This folder is not synced, so its files are kept in {file.parent}."))
+    elif request.unsaved and file.suffix.lower() not in _WORKBOOKS:
+        lines.append(("say", f"{file.name} is read as it was last saved, without your changes."))
     for name, copy in request.copies.items():
         if onedrive.is_address(name) and paths[name] == onedrive.mirror(name):
             write_atomically(paths[name], copy.read_bytes())
-            folder = paths[name].parent
-            lines.append(
-                ("say", f"This workbook is not synced, so its plans are kept in {folder}.")
-            )
         elif paths[name].suffix.lower() in _WORKBOOKS:  # Excel would respell the values of a CSV
             copies.enter_context(standing_in(paths[name], copy))
-    return paths[request.file]
+    return file if new else _export_of(file)
 
 
-def _local(name: str) -> Path:
+def _export_of(file: Path) -> Path:
+    """With NAME-setup.xlsx in front, as after mending it, the export NAME is meant."""
+    name = file.name.removesuffix(_SETUP)
+    exports = [path for path in file.parent.glob(f"{glob.escape(name)}.*") if path.stem == name]
+    return exports[0] if name != file.name and len(exports) == 1 else file
+
+
+def _local(name: str, new: bool) -> Path:
     if not onedrive.is_address(name):
         return Path(name)
-    if path := onedrive.synced(name):
+    if path := onedrive.synced(name, new=new):
         return path
     path = onedrive.mirror(name)
     with writing(path):

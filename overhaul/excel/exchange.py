@@ -5,7 +5,7 @@ a word and its values, parted by tabs.
 
 | File | Written by | Holds |
 |---|---|---|
-| request.txt | the macros | `button`, `file`, and a `copy` line for each open workbook |
+| request.txt | the macros | `button`, `file`, `unsaved`, and a `copy` of each open workbook |
 | status.txt | the planner | progress, changed every second as a sign of life |
 | cancel | the macros | nothing; removing the whole folder cancels too |
 | answer.txt | the planner | `open`, `select`, `say`, `failed` and `serving` lines |
@@ -49,6 +49,7 @@ class Request:
     button: str
     file: str
     copies: dict[str, Path]
+    unsaved: bool = False
 
 
 class Exchange:
@@ -75,7 +76,7 @@ class Exchange:
         lines = [line.split("\t") for line in text.split("\n") if line]
         given = {word: values[0] for word, *values in lines}
         copies = {line[1]: self.folder / line[2] for line in lines if line[0] == "copy"}
-        return Request(given["button"], given["file"], copies)
+        return Request(given["button"], given["file"], copies, "unsaved" in given)
 
     def report(self, progress: Progress) -> None:
         """Take the planner's progress, for the status bar."""

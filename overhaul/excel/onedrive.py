@@ -21,11 +21,11 @@ def is_address(name: str) -> bool:
     return name.lower().startswith(("https://", "http://"))
 
 
-def synced(address: str) -> Path | None:
-    """The file that OneDrive keeps in step with this address, if it does."""
+def synced(address: str, *, new: bool = False) -> Path | None:
+    """The file that OneDrive keeps in step with this address, or for a `new` one will."""
     for spelling in dict.fromkeys((address, unquote(address))):
         for path in _candidates(spelling):
-            if ".." not in path.parts and path.is_file():
+            if ".." not in path.parts and (path.parent.is_dir() if new else path.is_file()):
                 return path
     return None
 

@@ -1,6 +1,7 @@
 """Reviews in the foreground: when they are due, and whenever the workbook is saved."""
 
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -18,11 +19,13 @@ def watch(
     clock: Callable[[], datetime],
     sleep: Callable[[float], object],
     cancel: Callable[[], bool] = lambda: False,
+    busy: Callable[[], AbstractContextManager[object]] = nullcontext,
 ) -> Iterator[Outcome | Exception]:
     """Give each review, or the error that stopped it, until `cancel` says so.
 
     Excel saves by writing another file and renaming it, and other programs write in place. So
-    the file is looked up by name each time, and read only once it has stopped changing.
+    the file is looked up by name each time, and read only once it has stopped changing. Each
+    review runs within a context from `busy`, which may show that work goes on.
     """
     seen = _stamps(routine)
     handled, checked, complaint = None, clock(), None
@@ -34,9 +37,10 @@ def watch(
             continue
         handled, checked = seen, now
         try:
-            outcome = routine.review(now, if_due=True)
-            if outcome.plan is None and routine.changed():
-                outcome = routine.review(now)
+            with busy():
+                outcome = routine.review(now, if_due=True)
+                if outcome.plan is None and routine.changed():
+                    outcome = routine.review(now)
         except Exception as error:  # no edit, however bad, ends the watch
             if saved or str(error) != complaint:
                 yield error

@@ -3,6 +3,7 @@ Option Explicit
 
 Public told As String
 Public refusing As Boolean
+Public protecting As Boolean
 
 Public Function HostHome() As String
     HostHome = Environ("LOCALAPPDATA") & "/overhaul"
@@ -10,6 +11,14 @@ End Function
 
 Public Function HostJoin(ByVal folder As String, ByVal leaf As String) As String
     HostJoin = folder & "/" & leaf
+End Function
+
+Public Function HostHasFile(ByVal path As String) As Boolean
+    HostHasFile = Disk().exists(ConvertToURL(path))
+End Function
+
+Public Function HostInProtectedView() As Boolean
+    HostInProtectedView = protecting
 End Function
 
 Public Sub HostMakeFolder(ByVal folder As String)

@@ -21,9 +21,24 @@ Public Sub LiveThrough()
     Press "slip", "review"
     ActiveWorkbook.Worksheets("Progress").Range("F7").Value = "ordered"
     Press "review", "review"
+    LaterWeeks
     Press "report", "report"
     Press "page", "page"
     Press "new", "new"
+    ShowBook Trial("barge-setup.xlsx")
+    ActiveWorkbook.Worksheets("Shops").Range("B2").Value = 3
+    ShowBook Trial("barge.xlsx")
+    Press "setup", "plan"
+    ActiveWorkbook.Close False
+    ShowBook Trial("old/barge-plan.xlsx")
+    ShowBook Trial("barge.xlsx")
+    Press "namesake", "plan"
+    protecting = True
+    Press "protected", "plan"
+    protecting = False
+    Application.Workbooks.Add
+    ActiveSheet.Range("A1").Value = "Job"
+    Press "unsaved", "plan"
     ShowBook Trial("frigate.xlsx")
     Press "cancel", "plan"
     refusing = True
@@ -33,6 +48,24 @@ Failed:
     Auto_Close
     HostWrite HostJoin(HostHome(), "notes.txt"), notes
 End Sub
+
+' The package is in front every other week.
+Private Sub LaterWeeks()
+    Dim week As Long
+    For week = 1 To 3
+        ActiveWorkbook.Worksheets("Progress").Range("B2").Value = DateSerial(2047, 3, 4 + 7 * week)
+        ActiveWorkbook.Worksheets("Progress").Cells(RowOf("keel"), 7).Value = 40 * week
+        If week = 2 Then ShowBook Trial("tug.xlsx")
+        Press "week " & week, "review"
+    Next
+End Sub
+
+Private Function RowOf(ByVal job As String) As Long
+    Dim place As Long
+    For place = 7 To 12
+        If ActiveWorkbook.Worksheets("Progress").Cells(place, 1).Value = job Then RowOf = place
+    Next
+End Function
 
 Private Sub Press(ByVal stage As String, ByVal button As String)
     Dim waits As Long, shown As String

@@ -9,11 +9,13 @@ from collections import namedtuple
 from datetime import datetime
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import overhaul
 from overhaul.excel.building import add_in, modules
 from overhaul.excel.exchange import write_text
+from overhaul.io import checking
 from overhaul.io.inputs import write_package
 from overhaul.routine import Record
 
@@ -61,7 +63,19 @@ def yard(tmp_path_factory):
     folder.mkdir()
     write_package(tug(), folder / "tug.xlsx")
     shutil.copy(ROOT / "samples" / "frigate.xlsx", folder)
+    (folder / "old").mkdir()
+    write_package(tug(), folder / "old" / "barge-plan.xlsx")
+    _export_and_setup(folder)
     return folder
+
+
+def _export_and_setup(folder):
+    jobs = openpyxl.Workbook()
+    for row in (("Job", "Hours"), ("deck", 30)):
+        jobs.active.append(row)
+    jobs.save(folder / "barge.xlsx")
+    found = checking.check(folder / "barge.xlsx", due="400", workers=["1"])
+    checking.save_setup(found, folder / "barge-setup.xlsx")
 
 
 @pytest.fixture(scope="module")
@@ -91,6 +105,15 @@ def screens(yard, tmp_path_factory):
     return {stage: Screen(*seen) for stage, *seen in lines}
 
 
+def test_the_add_in_has_nothing_that_vba_s_compiler_would_refuse(tmp_path):
+    """LibreOffice takes much that Excel does not, and never sees the module OverhaulHost."""
+    analysis = pytest.importorskip("pyvbaanalysis")
+    (path := tmp_path / "Overhaul.xlam").write_bytes(add_in())
+    found = analysis.analyze_office_file(path)
+    assert modules().keys() <= found.keys()
+    assert [(name, p.message) for name, problems in found.items() for p in problems] == []
+
+
 def test_a_problem_in_an_unsaved_cell_selects_it(screens):
     assert screens["problem"][:3] == ("tug.xlsx", "Shops", "$B$2")
     assert "'many'" in screens["problem"].message
@@ -113,10 +136,32 @@ def test_a_slip_on_the_progress_sheet_selects_its_cell(screens):
 
 def test_review_takes_up_the_progress_and_never_saves_the_package(screens, yard):
     assert screens["review"].book == "tug-plan.xlsx"
-    (entry,) = Record(yard / "tug.xlsx.reviews").entries()
+    entry = Record(yard / "tug.xlsx.reviews").entries()[0]
     assert [job.status for job in entry.package().jobs] == ["waiting", "ordered"]
     assert entry.package().overhauls[0].target == 0.9  # as the open workbook shows it
     assert overhaul.read(yard / "tug.xlsx") == tug()
+
+
+def test_the_weeks_add_up_in_one_history(screens, yard):
+    seen = [entry.package() for entry in Record(yard / "tug.xlsx.reviews").entries()]
+    assert [package.jobs[0].hours_done for package in seen] == [0, 40, 80, 120]
+    assert {package.jobs[1].status for package in seen} == {"ordered"}
+    assert {screens[f"week {week}"].book for week in (1, 2, 3)} == {"tug-plan.xlsx"}
+
+
+def test_a_setup_workbook_is_read_as_it_is_shown(screens, yard):
+    assert screens["setup"].book == "barge-plan.xlsx"
+    assert overhaul.read(yard / "barge-plan.xlsx").shops[0].workers == 3
+
+
+def test_another_folder_s_plan_of_the_same_name_does_not_pass_for_the_answer(screens):
+    assert screens["namesake"].book == "barge.xlsx"
+    assert "Another workbook of the same name is open" in screens["namesake"].message
+
+
+def test_protected_view_and_a_workbook_that_was_never_saved(screens):
+    assert "Enable Editing" in screens["protected"].message
+    assert "so that its plan has a folder" in screens["unsaved"].message
 
 
 def test_report_page_and_new_package(screens, yard):

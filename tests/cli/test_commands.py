@@ -154,8 +154,12 @@ def test_template_check_and_a_bare_job_list(cli, tmp_path):
     jobs.write_text("Job,Effort,SD\nA,30,0\nB,20,0\n")
     assert cli("check", jobs).code == 2
     flags = "--column", "Effort=Hours", "--due", "40", "--workers", "2"
-    assert cli("check", jobs, *flags, "--save-setup", setup).code == 0
-    assert cli("evaluate", jobs, "--setup", setup, "--json").json["status"] == "met"
+    saving = cli("check", jobs, *flags, "--save-setup", setup)
+    assert (saving.code, "The setup has Growth SD" in saving.out) == (0, True)
+    saved = overhaul.read(jobs, setup=setup)
+    assert (saved.overhauls[0].due, saved.shops[0].workers, saved.jobs[0].hours) == (40, 2, 30)
+    assert cli("evaluate", jobs, "--setup", setup).code == 0
+    assert cli("evaluate", jobs, *flags, "--json").json["status"] == "met"
     assert cli("evaluate", jobs, *flags[:-1], "1", "--json").json["status"] == "missed"
 
 

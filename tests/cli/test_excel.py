@@ -34,9 +34,9 @@ def press(cli):
     """Do as the macros do, and give the answer's lines by their first word."""
     from overhaul.excel.exchange import home
 
-    def run(button, file, copy=None, cancel=False):
+    def run(button, file, copy=None, cancel=False, unsaved=False):
         (folder := home() / "requests" / "123").mkdir(parents=True)
-        request = f"button\t{button}\nfile\t{file}\n"
+        request = f"button\t{button}\nfile\t{file}\n" + "unsaved\tyes\n" * unsaved
         if copy:
             request += f"copy\t{file}\t{shutil.copy(copy, folder / 'copy1.xlsx').name}\n"
         (folder / "request.txt").write_bytes(request.encode("utf-16"))
@@ -131,6 +131,21 @@ def test_an_export_takes_the_setup_workbook_beside_it(press, cli, tmp_path):
     cli("check", jobs, "--due", "400", "--workers", "2", "--save-setup", tmp_path / "setup.xlsx")
     (plan,) = press("plan", jobs)["open"]
     assert press("review", plan)["open"] == [plan]
+
+
+def test_an_export_s_own_setup_in_front_plans_the_export(press, cli, tmp_path):
+    (jobs := tmp_path / "jobs [1].csv").write_text("Job,Hours\nA,30\n")
+    setup = tmp_path / "jobs [1]-setup.xlsx"
+    cli("check", jobs, "--due", "400", "--workers", "2", "--save-setup", setup)
+    assert press("plan", setup)["open"] == [str(tmp_path / "jobs [1]-plan.xlsx")]
+    assert "without your changes" in press("check", jobs, unsaved=True)["say"][0]
+
+
+def test_a_new_package_on_onedrive_goes_into_its_synced_folder(press, tmp_path, monkeypatch):
+    (folder := tmp_path / "Dock 1").mkdir()
+    monkeypatch.setenv("OneDriveConsumer", str(tmp_path))
+    answer = press("new", "https://d.docs.live.net/0a1b/Dock 1/new.xlsx")
+    assert answer["open"] == [str(folder / "new.xlsx")]
 
 
 @pytest.mark.parametrize(

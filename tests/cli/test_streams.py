@@ -60,6 +60,20 @@ def test_work_that_reports_nothing_is_still_shown(cli, tug_file, monkeypatch, sl
     assert cli("evaluate", tug_file).code == 0
 
 
+def test_watch_shows_a_review_that_reports_nothing(cli, tug_file, monkeypatch):
+    heard = threading.Event()
+
+    def until_shown(*_, **__):
+        heard.wait(60)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(meter, "TICK_SECONDS", 0.01)
+    monkeypatch.setattr(meter, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(meter, "say", lambda words, **_: "Reviewing" in words and heard.set())
+    monkeypatch.setattr(overhaul, "review", until_shown, raising=False)
+    assert (cli("watch", tug_file).code, heard.is_set()) == (0, True)
+
+
 @pytest.mark.parametrize("words", [["plan"], ["review", "--as-of", "2027-03-01"]])
 def test_the_plan_is_out_before_its_analysis(cli, tug_file, monkeypatch, capsys, words):
     analyse, report, seen = overhaul.analyse, tug_file.with_name("report.html"), []

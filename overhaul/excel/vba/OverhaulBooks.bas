@@ -2,7 +2,7 @@
 Option Explicit
 Option Private Module
 
-Public Const UNSAVED As Long = 1001
+Public Const REFUSED As Long = 1001 ' the number of an error whose description is for the planner
 
 ' Lines for the request that name a copy of each open workbook of this overhaul.
 ' With `replacing`, its plan workbook is saved and closed, and `closed` names it.
@@ -10,10 +10,12 @@ Public Function CopyBooks(ByVal active As Object, ByVal folder As String, ByVal 
     Dim book As Object, plan As Object, copied As String, place As Long
     For place = 1 To Application.Workbooks.Count
         Set book = Application.Workbooks(place)
-        If book.Path = active.Path And Family(book.Name) = Family(active.Name) Then
+        If book.Path = active.Path And Belongs(book.Name, active.Name) Then
             If replacing And IsPlan(book) Then
-                If Not book.Saved Then HostSave book
-                If Not book.Saved Then Err.Raise UNSAVED ' closing it would lose what was typed
+                If Not WasSaved(book) Then ' closing it would lose what was typed
+                    Err.Raise REFUSED, "Overhaul", book.Name & " could not be saved. " & _
+                        "If it is read-only, have whoever has it open close it."
+                End If
                 Set plan = book
             End If
             ' A plan workbook that is as it lies on the disk must not look edited.
@@ -39,19 +41,27 @@ Public Function PlaceOf(ByVal book As Object) As String
     End If
 End Function
 
-' Brings a workbook to the front. Excel can hold only one of each name.
+' Opens a workbook that was just written. Gives what to tell the planner if it cannot.
+' Excel holds only one workbook of each name, and an open one of that name is not this one.
+Public Function OpenFresh(ByVal path As String) As String
+    On Error GoTo Failed
+    If Namesake(path) Is Nothing Then
+        Application.Workbooks.Open path
+    Else
+        OpenFresh = "Another workbook of the same name is open. Close it, and open " & path & "."
+    End If
+    Exit Function
+Failed:
+    OpenFresh = path & " was written, but Excel could not open it. " & Err.Description
+End Function
+
+' Brings a workbook to the front, if it can be opened.
 Public Function ShowBook(ByVal path As String) As Object
-    Dim leaf As String, place As Long
-    leaf = Replace(path, "\", "/")
-    leaf = Mid$(leaf, InStrRev(leaf, "/") + 1)
-    For place = 1 To Application.Workbooks.Count
-        If LCase$(Application.Workbooks(place).Name) = LCase$(leaf) Then
-            Set ShowBook = Application.Workbooks(place)
-            Application.Workbooks(place).Activate
-            Exit Function
-        End If
-    Next
-    Set ShowBook = Application.Workbooks.Open(path)
+    Dim book As Object
+    On Error Resume Next ' the message that follows matters more
+    Set book = Namesake(path)
+    If book Is Nothing Then Set book = Application.Workbooks.Open(path) Else book.Activate
+    Set ShowBook = book
 End Function
 
 ' Selects a cell, as far as it can be found. A text file has one sheet, with no name.
@@ -63,6 +73,26 @@ Public Sub ShowCell(ByVal path As String, ByVal sheetName As String, ByVal addre
     page.Activate
     If address <> "" Then page.Range(address).Select
 End Sub
+
+Private Function Namesake(ByVal path As String) As Object
+    Dim leaf As String, place As Long
+    leaf = Replace(path, "\", "/")
+    leaf = Mid$(leaf, InStrRev(leaf, "/") + 1)
+    Set Namesake = Nothing
+    For place = 1 To Application.Workbooks.Count
+        If LCase$(Application.Workbooks(place).Name) = LCase$(leaf) Then Set Namesake = Application.Workbooks(place)
+    Next
+End Function
+
+' Saving a read-only workbook would ask for another name, where no review would find it.
+Private Function WasSaved(ByVal book As Object) As Boolean
+    On Error GoTo Failed
+    If Not book.Saved Then
+        If Not book.ReadOnly Then HostSave book
+    End If
+    WasSaved = book.Saved
+Failed:
+End Function
 
 Private Function IsPlan(ByVal book As Object) As Boolean
     Dim place As Long
@@ -77,10 +107,16 @@ Private Function Stem(ByVal leaf As String) As String
     If InStrRev(leaf, ".") > 0 Then Stem = Left$(leaf, InStrRev(leaf, ".") - 1)
 End Function
 
-' What yard.xlsx and yard-plan.xlsx have in common.
+' Whether the planner may read the workbook `leaf` when it works on `front`.
+Private Function Belongs(ByVal leaf As String, ByVal front As String) As Boolean
+    Belongs = (Family(leaf) = Family(front)) Or (LCase$(leaf) = "setup.xlsx")
+End Function
+
+' What yard.csv, yard-setup.xlsx and yard-plan.xlsx have in common.
 Private Function Family(ByVal leaf As String) As String
     Dim bare As String
     bare = LCase$(Stem(leaf))
     If Right$(bare, 5) = "-plan" Then bare = Left$(bare, Len(bare) - 5)
+    If Right$(bare, 6) = "-setup" Then bare = Left$(bare, Len(bare) - 6)
     Family = bare
 End Function

@@ -24,12 +24,12 @@ Public Sub OverhaulPress(ByVal button As String)
     ElseIf folder <> "" Then
         HostTell "The planner is still at work. Wait for it, or press Cancel.", ICON_NOTE
     Else
-        Begin button
+        Launch button
     End If
     Exit Sub
 Failed:
-    If Err.Number = UNSAVED Then
-        GiveUp "The plan workbook could not be saved. Save it yourself, and press again."
+    If Err.Number = REFUSED Then
+        GiveUp Err.Description
     Else
         GiveUp "The planner could not be started. " & Err.Description & vbLf & vbLf & Blocked()
     End If
@@ -78,17 +78,16 @@ Public Sub Auto_Close()
     pageFolder = ""
 End Sub
 
-Private Sub Begin(ByVal button As String)
+Private Sub Launch(ByVal button As String)
     Dim program As String, ticket As String, file As String, request As String, book As Object
     program = HostRead(HostJoin(HostHome(), "python.txt"))
-    If program = "" Then
-        HostTell "The planner is not installed for this user. Run Install.cmd, or overhaul excel install.", ICON_PROBLEM
-        Exit Sub
+    If Not HostHasFile(program) Then
+        Err.Raise REFUSED, "Overhaul", "The planner is not installed for this user. Run Install.cmd, or overhaul excel install."
     End If
-    If button <> "new" Then Set book = Application.ActiveWorkbook
-    If Not book Is Nothing Then
-        If book.Path = "" Then Set book = Nothing ' never saved, so its plan would have no place
+    If HostInProtectedView() Then
+        Err.Raise REFUSED, "Overhaul", "This workbook is in Protected View. Choose Enable Editing, and press again."
     End If
+    If button <> "new" Then Set book = InFront()
     If book Is Nothing Then file = HostAsk(button = "new") Else file = PlaceOf(book)
     If file = "" Then Exit Sub
 
@@ -99,6 +98,7 @@ Private Sub Begin(ByVal button As String)
     HostMakeFolder folder
     request = "button" & vbTab & button & vbLf & "file" & vbTab & file & vbLf
     If Not book Is Nothing Then
+        If Not book.Saved Then request = request & "unsaved" & vbTab & "yes" & vbLf
         request = request & CopyBooks(book, folder, button = "plan" Or button = "review", closedBook)
     End If
     HostWrite HostJoin(folder, "request.txt"), request
@@ -108,6 +108,19 @@ Private Sub Begin(ByVal button As String)
     Application.StatusBar = OverhaulStatus()
     LookAgain
 End Sub
+
+' The workbook to work on, or Nothing where Excel shows none or a blank one.
+Private Function InFront() As Object
+    Dim book As Object
+    Set book = Application.ActiveWorkbook
+    Set InFront = Nothing
+    If book Is Nothing Then Exit Function
+    If book.Path <> "" Then
+        Set InFront = book
+    ElseIf Not book.Saved Then
+        Err.Raise REFUSED, "Overhaul", "Save " & book.Name & " first, so that its plan has a folder to go to."
+    End If
+End Function
 
 Private Sub Finish(ByVal answer As String)
     Dim entry As Variant, parts As Variant, words As String, icon As Long, reopen As String
@@ -123,14 +136,18 @@ Private Sub Finish(ByVal answer As String)
     For Each entry In Split(answer, vbLf)
         parts = Split(entry & vbTab, vbTab)
         Select Case parts(0)
-            Case "open": ShowBook parts(1)
+            Case "open": words = words & Paragraph(OpenFresh(parts(1)))
             Case "select": ShowCell parts(1), parts(2), parts(3)
-            Case "say": words = words & parts(1) & vbLf & vbLf
+            Case "say": words = words & Paragraph(parts(1))
             Case "failed": icon = ICON_PROBLEM
         End Select
     Next
     If words <> "" Then HostTell words, icon
 End Sub
+
+Private Function Paragraph(ByVal words As String) As String
+    If words <> "" Then Paragraph = words & vbLf & vbLf
+End Function
 
 Private Sub GiveUp(ByVal words As String)
     Dim reopen As String

@@ -16,6 +16,10 @@ Public Function HostJoin(ByVal folder As String, ByVal leaf As String) As String
     HostJoin = Disk().BuildPath(folder, leaf)
 End Function
 
+Public Function HostHasFile(ByVal path As String) As Boolean
+    HostHasFile = Disk().FileExists(path)
+End Function
+
 Public Sub HostMakeFolder(ByVal folder As String)
     If Not Disk().FolderExists(folder) Then Disk().CreateFolder folder
 End Sub
@@ -46,6 +50,11 @@ End Sub
 Public Sub HostStart(ByVal program As String, ByVal ticket As String)
     CreateObject("Shell.Application").ShellExecute CVar(program), CVar("-P -m overhaul excel run " & ticket), CVar(HostHome()), "open", 1
 End Sub
+
+' ActiveWorkbook does not give a workbook that is in Protected View.
+Public Function HostInProtectedView() As Boolean
+    HostInProtectedView = Not (Application.ActiveProtectedViewWindow Is Nothing)
+End Function
 
 Public Sub HostSave(ByVal book As Object)
     book.Save

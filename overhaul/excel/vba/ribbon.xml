@@ -2,7 +2,7 @@
 <customUI xmlns="http://schemas.microsoft.com/office/2009/07/customui">
   <ribbon>
     <tabs>
-      <tab id="overhaulTab" label="Overhaul" keytip="O">
+      <tab id="overhaulTab" label="Overhaul">
         <group id="overhaulPrepare" label="Prepare">
           <button id="overhaulNew" tag="new" label="New package" size="large" imageMso="FileNew"
                   onAction="OverhaulButton" supertip="Make a workbook to fill in, with notes and example rows."/>
