@@ -52,9 +52,9 @@ End Sub
 ' The package is in front every other week.
 Private Sub LaterWeeks()
     Dim week As Long
-    For week = 1 To 3
-        ActiveWorkbook.Worksheets("Progress").Range("B2").Value = DateSerial(2047, 3, 4 + 7 * week)
-        ActiveWorkbook.Worksheets("Progress").Cells(RowOf("keel"), 7).Value = 40 * week
+    For week = 1 To 4
+        ActiveWorkbook.Worksheets("Progress").Range("B2").Value = DateSerial(2047, 3, Choose(week, 11, 18, 25, 28))
+        ActiveWorkbook.Worksheets("Progress").Cells(RowOf("keel"), 7).Value = Choose(week, 40, 80, 120, 144)
         If week = 2 Then ShowBook Trial("tug.xlsx")
         Press "week " & week, "review"
     Next

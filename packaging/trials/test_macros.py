@@ -144,9 +144,9 @@ def test_review_takes_up_the_progress_and_never_saves_the_package(screens, yard)
 
 def test_the_weeks_add_up_in_one_history(screens, yard):
     seen = [entry.package() for entry in Record(yard / "tug.xlsx.reviews").entries()]
-    assert [package.jobs[0].hours_done for package in seen] == [0, 40, 80, 120]
+    assert [package.jobs[0].hours_done for package in seen] == [0, 40, 80, 120, 144]
     assert {package.jobs[1].status for package in seen} == {"ordered"}
-    assert {screens[f"week {week}"].book for week in (1, 2, 3)} == {"tug-plan.xlsx"}
+    assert {screens[f"week {week}"].book for week in range(1, 5)} == {"tug-plan.xlsx"}
 
 
 def test_a_setup_workbook_is_read_as_it_is_shown(screens, yard):
