@@ -1,7 +1,9 @@
 """Run the planner from a checkout, with nothing but Python 3.11 or later.
 
     python run.py plan samples/frigate.xlsx     any command of `overhaul`
-    python run.py test                          the tests; further words go to pytest
+    python run.py test                          the tests, side by side
+    python run.py test quick                    all but the slow ones
+    python run.py test tests/models -k gang     any other words go to pytest
 
 The first run installs what is needed into .venv, beside this file.
 """
@@ -69,13 +71,19 @@ def hand_over(command):
     sys.exit(subprocess.call(command))
 
 
+def for_pytest(words):
+    if words[:1] == ["quick"]:
+        return ["-n", "auto", "-m", "not slow", *words[1:]]
+    return words or ["-n", "auto", "--dist", "worksteal"]
+
+
 def main(words):
     if sys.version_info < (3, 11):  # noqa: UP036 - this file is run by whatever Python is there
         sys.exit(f"The planner needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     prepare(extras_for(words))
     if words[:1] == ["test"]:
         os.chdir(ROOT)
-        hand_over([str(PYTHON), "-m", "pytest", *words[1:]])
+        hand_over([str(PYTHON), "-m", "pytest", *for_pytest(words[1:])])
     hand_over([str(PYTHON), "-P", "-m", "overhaul", *words])
 
 

@@ -45,6 +45,7 @@ def run_line(line, cli):
         Path(target).write_text(result.out, encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda p: p.name)
 def test_examples_run(page, cli, tmp_path, monkeypatch):
     made_by_users = shutil.ignore_patterns("*-plan.xlsx", "*.reviews", "__pycache__")
@@ -74,9 +75,15 @@ def test_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
 
 
+def commands_of(group, before=""):
+    for name, command in getattr(group, "commands", {}).items():
+        yield before + name, command
+        yield from commands_of(command, f"{before}{name} ")
+
+
 def test_every_command_and_flag_is_documented():
     reference = text_of(ROOT / "docs" / "commands.md")
-    commands = typer.main.get_command(app).commands
+    commands = dict(commands_of(typer.main.get_command(app)))
     flags = {o for c in commands.values() for p in c.params for o in p.opts if o.startswith("--")}
     assert [name for name in commands if f"overhaul {name}" not in reference] == []
     assert flags - set(re.findall(r"--[a-z][a-z-]*", reference)) == set()
