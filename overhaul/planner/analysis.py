@@ -1,6 +1,6 @@
 """Defending a plan: cost against chance, how fragile it is, and what else would do."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -66,7 +66,7 @@ class _Analyst:
         worse = {
             "All estimates are 10% low": partial(_grown, package, 1.1),
             "Emergencies are 25% more frequent": partial(_busier, package, 1.25),
-            "Vendors are a week late": partial(_delayed, package),
+            "Vendors are a week late": partial(_delayed, package, self._selection.quotes),
         }
         if tightest is not None:
             worse[f"{tightest.shop} loses a worker"] = partial(_staffed, package, tightest.shop, -1)
@@ -85,31 +85,49 @@ class _Analyst:
             for s in shops[: params.STAFFED_SHOPS]
         }
         for label, other in {**better, "Due a week later": _extended(package)}.items():
-            yield "alternatives", label, partial(self._anew, label, other)
+            yield "alternatives", label, partial(self._helped, label, other)
 
     def _at_target(self, chance: float) -> tuple[float, Scenario]:
-        return chance, self._anew(target_percent(chance), self._plan.package.with_target(chance))
+        plan, label = self._plan, target_percent(chance)
+        package = plan.package.with_target(chance)
+        if package == plan.package and plan.status == "met" and plan.levers and plan.budget is None:
+            return chance, self._as_planned(label)
+        found = self._anew(label, package)
+        covered = all(chance <= outlook.target for outlook in plan.overhauls)
+        return chance, self._as_planned(label) if covered and self._no_better(found) else found
+
+    def _helped(self, label: str, package: Package) -> Scenario:
+        """With a worker or a week more, the plan's own orders remain a choice."""
+        found = self._anew(label, package)
+        return self._same_orders(label, lambda: package) if self._no_better(found) else found
 
     def _same_orders(self, label: str, vary: Callable[[], Package]) -> Scenario:
+        plan = self._plan
         try:
-            model = Model(vary())
+            package = vary()
+            if package == plan.package:
+                return self._as_planned(label)
+            forecaster = Forecaster(Model(package), self._sampler, "auto")
         except InputError:  # a gang no longer fits, or emergencies alone fill the shop
-            return Scenario(label, self._plan.cost, (0.0,) * len(self._plan.overhauls))
-        forecaster = Forecaster(model, self._sampler, "auto")
+            return Scenario(label, plan.cost, (0.0,) * len(plan.overhauls))
         most = params.ASIDE_EVENTS / events_of(forecaster)
         chances = precise(forecaster, self._selection, params.FRAGILITY_ERROR, most).chances
-        return Scenario(label, self._plan.cost, tuple(chances.tolist()))
+        return Scenario(label, plan.cost, tuple(chances.tolist()))
+
+    def _as_planned(self, label: str) -> Scenario:
+        return Scenario(label, self._plan.cost, tuple(o.probability for o in self._plan.overhauls))
 
     def _anew(self, label: str, package: Package) -> Scenario:
-        plan = self._plan
-        if package == plan.package and plan.status == "met" and plan.levers and plan.budget is None:
-            return Scenario(label, plan.cost, tuple(o.probability for o in plan.overhauls))
-        market = Market(Model(package), plan.now)
+        market = Market(Model(package), self._plan.now)
         forecaster = Forecaster(market.model, self._sampler, self._method)
         start, effort = market.standing(self._selection), params.ROUGH
         solution = solve(forecaster, market, effort=effort, start=start, solver=self._solver)
         cost = market.cost(solution.selection) if solution.met else None
         return Scenario(label, cost, tuple(solution.forecast.chances.tolist()))
+
+    def _no_better(self, found: Scenario) -> bool:
+        """A brief search can miss what the plan's own long one found."""
+        return self._plan.status == "met" and (found.cost is None or found.cost > self._plan.cost)
 
 
 def _grown(package: Package, factor: float) -> Package:
@@ -138,13 +156,15 @@ def _staffed(package: Package, name: str, more: int) -> Package:
     return package.replace(shops=tuple(map(staffed, package.shops)), crews=tuple(crews))
 
 
-def _delayed(package: Package) -> Package:
+def _delayed(package: Package, going: Collection[str]) -> Package:
     week = package.clock.week
 
     def slower(quote: Quote) -> Quote:
         return replace(quote, lead_time=quote.lead_time + (168 if quote.elapsed else week))
 
     def delayed(job: Job) -> Job:
+        if job.status != "ordered" and job.id not in going:
+            return job
         back = None if job.expected_back is None else job.expected_back + week
         return replace(job, quotes=tuple(map(slower, job.quotes)), expected_back=back)
 
