@@ -11,7 +11,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from overhaul.io.report import tables, vendors, what_if, work
-from overhaul.io.report.cells import Cell, Row, Table, printable, without_year
+from overhaul.io.report.cells import Cell, Figures, Row, Table, printable
 from overhaul.io.report.summary import summarise
 from overhaul.models.results import Plan, Policy, Replay
 from overhaul.models.wording import count, money, percent
@@ -28,11 +28,13 @@ def show_plan(plan: Plan, console: Console) -> None:
     _say(console, [summary.headline], "bold green" if summary.met else "bold red")
     _say(console, [*summary.chances, *summary.grounds])
     _say(console, [f"! {alert}" for alert in summary.alerts], "bold", gap=True)
-    _orders(console, tables.orders(plan))
-    _table(console, tables.hires(plan))
+    say = Figures(plan)
+    _orders(console, say.briefly(tables.orders(plan)))
+    _table(console, say.briefly(tables.hires(plan)))
     spare = ("Shop", "Overhaul", "Hours", "Cost", "Description")
-    for listed in (vendors.at_vendors, vendors.enquiries, work.first_turns):
-        _table(console, listed(plan).first(_MOST_ROWS, _REST), spare)
+    for listed in (vendors.at_vendors, vendors.enquiries):
+        _table(console, say.briefly(listed(plan).first(_MOST_ROWS, _REST)), spare)
+    _table(console, work.first_turns(plan).first(_MOST_ROWS, _REST))
     _table(console, _tightest_shops(plan), ("Workers", "Load before", "Hours out", "P95 finish"))
     show_analysis(plan, console)
     if summary.changes:
@@ -112,7 +114,7 @@ def _figure(text: str) -> Cell:
 
 
 def _tightest_shops(plan: Plan) -> Table:
-    table = tables.shops(plan)
+    table = tables.shops(plan).without(*tables.unchanged(plan))
     pairs = sorted(zip(plan.shops, table.cells, strict=True), key=lambda p: p[0].probability)
     table = Table("Shops, tightest first", table.columns, [row for _, row in pairs])
     spare = ("P50 finish", "P80 finish", "Hours kept", "Idle hours")
@@ -134,10 +136,8 @@ def _orders(console: Console, table: Table) -> None:
     headings = [cell.text for cell in table.column("Action")]
     for n, day in enumerate(table.column("Decide on") if "Decide on" in table.columns else ()):
         headings[n] += day.text and f"; decide on {day}"
-    back = [name == "Back on" for name in table.columns]
-    rows = [[without_year(c) if back[n] else c for n, c in enumerate(row)] for row in table.cells]
     spare = ("Hours", "Shop", "Overhaul", "Description", "Back on", "Vendor")
-    _table(console, replace(table, rows=rows).without("Action", "Decide on"), spare, headings)
+    _table(console, table.without("Action", "Decide on"), spare, headings)
 
 
 def _table(

@@ -11,6 +11,7 @@ from overhaul.models.findings import Findings, Outlook
 from overhaul.models.package import Crew, Package
 
 UNKNOWN_TIME = "too far off to say"
+_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
 def decimals(target: float | None) -> int:
@@ -93,10 +94,10 @@ def deadline(clock: Clock, hours: float) -> Moment:
 
 
 def working_day(moment: datetime, clock: Clock) -> date:
-    """The day that a moment belongs to. In a yard that works to midnight, that closes the eve."""
+    """The day that a moment belongs to. Where work can go on to midnight, that closes the eve."""
     eve = moment.date() - timedelta(days=1)
-    closes_eve = moment.time() == time() and moment != clock.origin and clock.closing(eve) == moment
-    return eve if closes_eve else moment.date()
+    at_night = clock.off_hours or clock.closing(eve) == moment
+    return eve if moment.time() == time() and moment != clock.origin and at_night else moment.date()
 
 
 def shortest(moment: Moment, clock: Clock) -> date | float:
@@ -104,7 +105,7 @@ def shortest(moment: Moment, clock: Clock) -> date | float:
     if not isinstance(moment, datetime):
         return math.floor(moment * 10 + INSTANT) / 10
     day = working_day(moment, clock)
-    return day if moment == clock.closing(day) else moment
+    return day if moment == clock.closing(day) or day != moment.date() else moment
 
 
 def spell(moment: date | float) -> str:
@@ -295,11 +296,13 @@ def stressed(plan: Findings, outlook: Outlook) -> str:
         not gaps or plan.at_vendors or any(job.quotes for job in package.jobs)
     ):
         gaps["late vendors"] = f"Lead time spread to {realistic.LEAD_TIME_SPREAD:.0%} on Settings"
+    workbooks = [str(path).lower().endswith(_WORKBOOKS) for path in package.sources]
+    where = " of a setup workbook" * (bool(workbooks) and not any(workbooks))
     whose = f"the chance for {outlook.name}" if len(plan.overhauls) > 1 else "the chance"
     return (
         f"With a realistic allowance for {listing(list(gaps)) or 'overruns'}, {whose} is "
         f"{percent(outlook.stressed_probability, outlook.target)}."
-        + (f" To plan for that, set {listing(list(gaps.values()))}." if gaps else "")
+        + (f" To plan for that, set {listing(list(gaps.values()))}{where}." if gaps else "")
     )
 
 
@@ -307,6 +310,23 @@ def chances(plan: Findings) -> list[str]:
     """Each overhaul's prospects, with its stressed chance on the next line."""
     lines = (say(plan, outlook) for outlook in plan.overhauls for say in (prospects, stressed))
     return list(filter(None, lines))
+
+
+def curve_note(plan: Findings, outlook: Outlook) -> str:
+    """What would puzzle a reader of this overhaul's curves; empty if nothing would."""
+    said = []
+    jobs = (job for job in plan.package.jobs if job.open and job.overhaul == outlook.name)
+    if any(job.due is not None for job in jobs):
+        said.append(
+            "The curves are for the last job to end. The chance also needs each job's own Due "
+            "to be met, so it can be lower."
+        )
+    if plan.orders and outlook.finish.p50 > outlook.finish_before.p50:
+        said.append(
+            "An early finish is less likely with the plan, since each order waits for its "
+            "order-by date. Ordering sooner brings the work back sooner."
+        )
+    return " ".join(said)
 
 
 def levers(plan: Findings) -> str:

@@ -9,7 +9,7 @@ import pytest
 from openpyxl import load_workbook
 from rich.console import Console
 
-from overhaul import Clock
+from overhaul import Clock, Link
 from overhaul.io.reading import read_bytes
 from overhaul.io.report import tables, vendors, work
 from overhaul.io.report.gantt import Gantt
@@ -45,9 +45,11 @@ def test_a_shops_page_says_what_to_start_with_whom_and_what_to_leave():
         ("D-4", "not before Mon 11 Jan 2027", "Tue 12 Jan"),
     ]
     assert "Next in line, when ready: D-5." in hull.start.note
-    assert hull.lines[1] == "10 hours a day, Mon to Sat, from Mon 11 Jan 2027 to Fri 15 Jan 2027."
+    assert hull.lines[1] == (
+        "Booked: 10 hours a day, Mon to Sat, from Mon 11 Jan 2027 to Fri 15 Jan 2027."
+    )
     assert [job for (job,) in texts(hull.leave, "Job")] == ["S-1", "S-2", "V-2", "V-1"]
-    assert texts(crane.helps, "Job", "Needs") == [("D-2", "1")]
+    assert texts(crane.helps, "Job", "How many") == [("D-2", "1")]
     assert painters.lines == ["Workers: unlimited."]
     assert texts(painters.start, "Gang and notes") == [("nobody; after D-2 starts (+8 h)",)]
 
@@ -85,11 +87,30 @@ def test_a_large_gantt_chart_has_an_overview_of_one_page_and_loses_no_job():
     assert (sum(map(len, pages)), max(map(len, pages))) == (1560, 39)
 
 
+def test_the_overview_has_own_due_dates_and_the_vendors_part_of_a_chain():
+    plan = plans.large()
+    changes = {
+        "J-1500": {"after": (Link("J-0"),)},
+        "J-1501": {"after": (Link("J-0"),)},
+        "J-100": {"after": (Link("J-1500"),)},
+        "J-7": {"due": 650},
+    }
+    jobs = tuple(replace(job, **changes.get(job.id, {})) for job in plan.package.jobs)
+    chart = Gantt(replace(plan, package=plan.package.replace(jobs=jobs)))
+    chain, dated, _, _ = chart.overview().values()
+    assert [bar.job for bar in chain if bar.kind == "To go out"] == ["J-1500"]
+    ((drawn,),) = chart.pages(dated)
+    assert drawn.label == "J-7: Renew part 7"
+    assert drawn.due == pytest.approx(chart.frame.dues[0][0] / 2, abs=0.01)
+
+
 def test_the_gantt_sheet_draws_the_due_date_in_its_own_column(book):
     sheet = book["Gantt"]
     days = {cell.column: cell.value for cell in sheet[3] if isinstance(cell.value, datetime)}
-    (due,) = (cell.column for cell in sheet[4] if cell.border.right and cell.border.right.style)
-    assert days[due] == datetime(2027, 2, 5)
+    lined = (c for row in sheet["4:12"] for c in row if c.border.right and c.border.right.style)
+    dues = {sheet.cell(cell.row, 1).value: days[cell.column] for cell in lined}
+    assert dues.pop("D-5") == datetime(2027, 2, 3)  # its own
+    assert list(dues.values()) == [datetime(2027, 2, 5)] * 8
     (painted,) = sheet.conditional_formatting
     assert painted.sqref.ranges.pop().bounds == (min(days), 4, max(days), 12)
 
@@ -99,6 +120,20 @@ def test_load_is_the_share_of_each_week_that_is_worked():
     assert [cell.text for cell in hull] == ["Hull", "25%", "19%", "12%", "6%", "0%"]
     assert [cell.shade for cell in crane[1:]] == [3, 2, 1, 0, 0]
     assert painters[1].text == "40 h"
+
+
+def test_load_ends_with_the_last_week_in_which_anyone_is_in():
+    plan = plans.docking()
+    closed = tuple(replace(w, start=200.0, hours=0, busy=0) for w in plan.idle if not w.start)
+    table = tables.weekly_load(replace(plan, idle=(*closed[::-1], *plan.idle)))
+    assert table.columns[-1] == "1 Feb"
+    assert [cell.text for cell in table.column("Shop")] == ["Hull", "Crane", "Painters"]
+
+
+def test_a_shop_that_only_helps_has_no_finish():
+    plan = plans.docking()
+    table = tables.shops(replace(plan, shops=(replace(plan.shops[0], shop="Crane"),)))
+    assert texts(table, "P50 finish", "Load with plan") == [("-", "60%")]
 
 
 def test_work_at_vendors_begins_with_what_must_be_chased():

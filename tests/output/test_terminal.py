@@ -19,7 +19,24 @@ def shown(show, answer, width=80):
 def test_an_order_keeps_its_id_cost_and_date_on_one_line(width):
     lines = shown(show_plan, plans.full(), width).splitlines()
     line = next(line for line in lines if line.startswith("H-1"))
-    assert "€9,000" in line and "Thu 7 Jan 2027 14:59" in line
+    assert "€9,000" in line and "Thu 7 Jan 14:59" in line
+
+
+def test_an_order_for_another_year_names_it():
+    plan = plans.docking()
+    text = shown(show_plan, replace(plan, orders=(replace(plan.orders[0], order_by=2096),)))
+    assert "Tue 4 Jan 2028" in next(line for line in text.splitlines() if line.startswith("S-1"))
+
+
+def test_a_long_work_order_keeps_the_name_of_its_shop():
+    plan = plans.large(jobs=300, orders=0)
+    text = shown(show_plan, replace(plan, reserve=plan.sequence))
+    assert any(line.startswith("Shop 2") and "J-1 (reserve)" in line for line in text.splitlines())
+
+
+def test_a_plan_that_changes_nothing_has_no_before_and_after():
+    assert "before" in shown(show_plan, plans.plan()).partition("Shops, tightest first")[2]
+    assert "before" not in shown(show_plan, plans.nothing_to_order())
 
 
 def test_a_users_text_is_neither_markup_nor_control_codes():
@@ -61,4 +78,4 @@ def test_at_80_columns_a_long_name_wraps_and_the_reason_for_an_order_stays():
     lines = shown(show_plan, replace(plan, orders=(order,))).splitlines()
     line = next(line for line in lines if line.startswith("S-1"))
     assert line.split()[1] == "Northern" and len(line) <= 80
-    assert " ".join(line.split()).endswith("EUR 9,000 Wed 6 Jan 2027 15:30 Wed 20 Jan 60.0%")
+    assert " ".join(line.split()).endswith("EUR 9,000 Wed 6 Jan 15:30 Wed 20 Jan 60.0%")

@@ -205,3 +205,27 @@ def test_what_each_measure_gave():
 def test_a_status_date_is_said_to_be_the_morning():
     assert wording.status_date(plans.MONDAY) == "the morning of Mon 4 Jan 2027"
     assert wording.status_date(Clock(datetime(2027, 1, 4, 12))) == "Mon 4 Jan 2027 12:00"
+
+
+def test_midnight_ends_the_day_before_where_work_goes_on_at_night():
+    midnight, nights = datetime(2027, 1, 9), replace(plans.MONDAY, off_hours=True)
+    assert wording.when_moment(midnight, nights) == "Fri 8 Jan 2027"
+    assert wording.when_moment(datetime(2027, 1, 8, 22), nights) == "Fri 8 Jan 2027 22:00"
+
+
+def test_a_schedule_file_has_no_sheet_to_set_a_spread_on():
+    def advice(*sources):
+        plan = plans.docking(package=replace(plans.docking().package, sources=sources))
+        return wording.stressed(plan, plan.overhauls[0])
+
+    assert advice("ferry.xer").endswith("on Settings of a setup workbook.")
+    assert advice("ferry.xer", "Setup.XLSX").endswith("on Settings.")
+
+
+def test_curves_that_would_puzzle_are_explained():
+    plain, docking = plans.plan(), plans.docking()
+    assert wording.curve_note(plain, plain.overhauls[0]) == ""
+    assert "own Due" in wording.curve_note(docking, docking.overhauls[0])
+    outlook = plain.overhauls[0]
+    later = replace(outlook, finish=outlook.finish_before, finish_before=outlook.finish)
+    assert wording.curve_note(plain, later).startswith("An early finish is less likely")

@@ -97,6 +97,23 @@ def test_no_formula_no_infinity_and_fit_to_print(kind):
     assert xml.count(b'fitToPage="1"') >= 10
 
 
+def test_long_words_wrap_so_that_the_print_stays_large():
+    plan = plans.docking()
+    words = "Strip, clean, gauge and rebuild the starboard starting air compressor, no. 2"
+    jobs = tuple(replace(job, description=words) for job in plan.package.jobs)
+    orders = tuple(replace(o, vendor="Northern Marine Engineering Works") for o in plan.orders)
+    book = opened(replace(plan, package=plan.package.replace(jobs=jobs), orders=orders))
+    for name in ("Orders", "Work order", "Two weeks", "Gantt", "At vendors"):
+        sheet = book[name]
+        page = {"portrait": 210, "landscape": 297}[sheet.page_setup.orientation] / 25.4 - 0.8
+        spans = sheet.column_dimensions.values()
+        inches = sum(span.width * (span.max - span.min + 1) for span in spans) * 7 / 96
+        assert 11 * page / inches > 8.5, name  # points, on A4
+    sheet = book["Orders"]
+    assert sheet["B2"].alignment.wrap_text
+    assert sheet.row_dimensions[2].height / 15 * sheet.column_dimensions["B"].width > len(words)
+
+
 def test_a_users_text_stays_text():
     plan = plans.plan(ships=("=HYPERLINK(1)\x07",), warnings=("#N/A",))
     yard = plan.package.replace(settings=Settings(currency='"x\\'))

@@ -189,6 +189,15 @@ class Figures:
         day = wording.rough(self.clock, hours, opening=opening)
         return self._days.get(day) or self._days.setdefault(day, _time(day))
 
+    def briefly(self, table: Table) -> Table:
+        """The table with no year on dates of this year, for where room is short."""
+        year = getattr(self.clock.origin, "year", None)
+
+        def brief(cell: Cell) -> Cell:
+            return without_year(cell) if getattr(cell.value, "year", 0) == year else cell
+
+        return replace(table, rows=[list(map(brief, row)) for row in table.cells])
+
     def span(self, hours: float, *, elapsed: bool = False) -> str:
         """A length of time: in days where there are dates, and never longer than it is."""
         if elapsed:
@@ -199,10 +208,11 @@ class Figures:
 
 
 def without_year(cell: Cell) -> Cell:
-    """A day whose year is plain from what stands beside it. Any other cell is left as it is."""
-    if type(cell.value) is not date:
+    """A date whose year is plain from what stands beside it. Any other cell is left as it is."""
+    if not (isinstance(cell.value, date) and cell.format):
         return cell
-    return Cell(cell.text.rpartition(" ")[0], cell.value, "ddd d mmm")
+    text = cell.text.replace(f" {cell.value.year}", "")
+    return Cell(text, cell.value, cell.format.replace(" yyyy", ""))
 
 
 def _time(moment: date | float) -> Cell:

@@ -1,16 +1,17 @@
 """The Gantt chart: its bars, and how they are boiled down so that a large plan stays readable.
 
-The overview names only the jobs that set the finish and the work at vendors, and gives each shop
-one bar. Every job is then listed under its shop.
+The overview names only the jobs that set the finish, those with a Due of their own and the work at
+vendors, and gives each shop one bar. Every job is then listed under its shop.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from overhaul.io.report.charts import Scale, Tick, short_day, time_ticks
 from overhaul.models import wording
+from overhaul.models.package import Job
 from overhaul.models.results import Plan
 
 CHAIN, IN_HOUSE, AT_VENDOR, TO_GO_OUT = "Sets the finish", "In-house", "At vendor", "To go out"
@@ -19,13 +20,16 @@ STYLES = {CHAIN: "chain", IN_HOUSE: "house", AT_VENDOR: "vendor", TO_GO_OUT: "ou
 _ALL_AT_ONCE = 40  # jobs that need no overview; also the rows that fit on a page
 _MOST_IN_CHAIN = 25
 _MOST_OUT = 20
-_OFTEN = 0.1  # a job that sets the finish less often than this is not marked,
-_OF_THE_MOST = 0.3  # nor one that has less than this share of its overhaul's highest figure
+_OFTEN = 0.1  # a job that sets the finish less often than this is not marked
+_LABEL = 38  # characters beside a bar; its hint has the rest
 
 
 @dataclass(frozen=True, slots=True)
 class Bar:
-    """A job, or several as one, from its likely start to its likely finish and on to `p80`."""
+    """A job, or several as one, from its likely start to its likely finish and on to `p80`.
+
+    `due` is a deadline of the job's own.
+    """
 
     job: str
     description: str
@@ -37,6 +41,13 @@ class Bar:
     p80: float | None = None
     sets_finish: float = 0.0
     vendor: str = ""
+    due: float | None = None
+    merged: bool = False
+
+    @property
+    def names(self) -> tuple[str, str]:
+        """What goes under Job and Description, the short one first."""
+        return (self.description, self.job) if self.merged else (self.job, self.description)
 
     @property
     def opening(self) -> bool:
@@ -54,6 +65,7 @@ class Drawn:
     start: float
     finish: float
     p80: float
+    due: float | None
 
 
 @dataclass(frozen=True)
@@ -95,9 +107,13 @@ class Gantt:
             title += f": the {len(often)} of {len(chain):,} that do so most often"
         out = [bar for bar in self.bars if bar.kind in (AT_VENDOR, TO_GO_OUT)]
         if len(out) > _MOST_OUT:
-            out = _merged(out, lambda bar: f"{bar.vendor or 'No vendor named'}, {bar.kind.lower()}")
+            out = _by_vendor(out)
+        linking = self._between({bar.job for bar in often})
+        dated = [bar for bar in self.bars if bar.due is not None]
+        first = "" if len(dated) <= _MOST_OUT else f": the first {_MOST_OUT} of {len(dated):,}"
         groups = {
-            title: [bar for bar in chain if bar in often],
+            title: [bar for bar in self.bars if bar in often or bar.job in linking],
+            f"Jobs with a Due of their own{first}": sorted(dated, key=_due)[:_MOST_OUT],
             "Work at vendors": out,
             "Shops, from first start to last finish": self._shops(),
         }
@@ -115,6 +131,14 @@ class Gantt:
         drawn = [self._drawn(bar) for bar in bars]
         size = math.ceil(len(drawn) / math.ceil(len(drawn) / _ALL_AT_ONCE))
         return [drawn[n : n + size] for n in range(0, len(drawn), size)]
+
+    def _between(self, chain: set[str]) -> set[str]:
+        """Work that is away between two jobs of the chain, which would have a gap without it."""
+        jobs = self.plan.package.jobs
+        awaited = {link.job for job in jobs if job.id in chain for link in job.after}
+        following = {job.id for job in jobs if any(link.job in chain for link in job.after)}
+        away = {bar.job for bar in self.bars if bar.kind in (AT_VENDOR, TO_GO_OUT)}
+        return away & awaited & following
 
     def _shops(self) -> list[Bar]:
         """A shop ends later than the likely finish of any one job, so its own forecast is used."""
@@ -142,43 +166,54 @@ class Gantt:
         first = wording.spell(wording.rough(clock, bar.start, opening=bar.opening))
         hint = f"{label} ({bar.vendor or bar.shop}): {first} to {wording.day(clock, bar.finish)}"
         hint += f", P80 {wording.day(clock, bar.p80)}" if bar.p80 is not None else ""
-        return Drawn(label, hint, STYLES[bar.kind], start, max(finish, start + 0.3), p80)
+        hint += f", due {wording.when(clock, bar.due)}" if bar.due is not None else ""
+        due = None if bar.due is None else x(min(max(bar.due, 0), x.high))
+        finish = max(finish, start + 0.3)
+        return Drawn(cut(label, _LABEL), hint, STYLES[bar.kind], start, finish, p80, due)
+
+
+def cut(text: str, most: int) -> str:
+    """At most so many characters, with two dots in place of the rest."""
+    return text if len(text) <= most else f"{text[: most - 2].rstrip()}.."
+
+
+def _due(bar: Bar) -> float:
+    return bar.due or 0.0
 
 
 def _in_house(plan: Plan) -> Iterable[Bar]:
-    words, most = (
-        {job.id: job.description for job in plan.package.jobs},
-        defaultdict[str, float](float),
-    )
-    for item in plan.work:
-        most[item.overhaul] = max(most[item.overhaul], item.on_last_path)
-    outgoing = {order.job for order in plan.orders}
+    jobs, outgoing = {job.id: job for job in plan.package.jobs}, {o.job for o in plan.orders}
     for w in plan.work:
         if w.job not in outgoing and math.isfinite(w.start):
-            often = w.on_last_path >= max(_OFTEN, _OF_THE_MOST * most[w.overhaul])
-            about = w.job, words[w.job], w.shop, w.overhaul, CHAIN if often else IN_HOUSE
-            yield Bar(*about, w.start, w.finish, w.finish_p80, w.on_last_path)
+            kind = CHAIN if w.on_last_path >= _OFTEN else IN_HOUSE
+            bar = _bar(jobs[w.job], kind, w.start, w.finish)
+            yield replace(bar, p80=w.finish_p80, sets_finish=w.on_last_path)
 
 
 def _outside(plan: Plan) -> Iterable[Bar]:
-    words = {job.id: job.description for job in plan.package.jobs}
+    jobs = {job.id: job for job in plan.package.jobs}
     for v in plan.at_vendors:
-        about = v.job, words[v.job], v.shop, v.overhaul
-        yield Bar(*about, AT_VENDOR, 0.0, v.back_on, vendor=v.vendor or "")
+        yield _bar(jobs[v.job], AT_VENDOR, 0.0, v.back_on, v.vendor)
     for o in plan.orders:
-        about, back = (o.job, words[o.job], o.shop, o.overhaul), o.back_on or o.order_by
-        yield Bar(*about, TO_GO_OUT, o.order_by, back, vendor=o.vendor or "")
+        yield _bar(jobs[o.job], TO_GO_OUT, o.order_by, o.back_on or o.order_by, o.vendor)
 
 
-def _merged(bars: Iterable[Bar], name: Callable[[Bar], str]) -> list[Bar]:
-    groups = defaultdict[str, list[Bar]](list)
+def _bar(job: Job, kind: str, start: float, finish: float, vendor: str | None = None) -> Bar:
+    about = job.id, job.description, job.shop, job.overhaul
+    return Bar(*about, kind, start, finish, vendor=vendor or "", due=job.due)
+
+
+def _by_vendor(bars: Iterable[Bar]) -> list[Bar]:
+    """For each vendor, a bar for what it has and one for what is to go to it."""
+    groups = defaultdict[tuple[str, str], list[Bar]](list)
     for bar in bars:
-        groups[name(bar)].append(bar)
-    return [_as_one(label, group) for label, group in groups.items()]
+        groups[bar.vendor or "No vendor named", bar.kind].append(bar)
+    return [_as_one(vendor, group) for (vendor, _), group in groups.items()]
 
 
 def _as_one(label: str, bars: Sequence[Bar]) -> Bar:
     """From the first start to the last finish, for the overhaul of the job that ends last."""
     last = max(bars, key=lambda bar: bar.finish)
     start = min(bar.start for bar in bars)
-    return replace(last, job=label, description=wording.count(len(bars), "job"), start=start)
+    jobs = wording.count(len(bars), "job")
+    return replace(last, job=label, description=jobs, start=start, due=None, merged=True)

@@ -5,13 +5,14 @@ from dataclasses import replace
 from datetime import date
 
 from overhaul.io.report import describing
-from overhaul.io.report.cells import BLANK, Cell, Figures, Row, Table
+from overhaul.io.report.cells import BLANK, Cell, Figures, Row, Table, without_year
 from overhaul.models import wording
-from overhaul.models.results import IdleWeek, Plan
+from overhaul.models.results import IdleWeek, Plan, ShopOutlook
 from overhaul.version import __version__
 
 PERCENTILES = "P50, P80 and P95: with this plan, done by then in 50, 80 and 95 cases of 100."
 SETS_FINISH = "Sets the finish: how often the job is in the chain of work that ends last."
+SELDOM = 0.005  # a share below which a job is not said to set the finish
 NONE = Cell("-")
 _SHADES = (0.5, 0.75, 0.95)
 _REASONS = {
@@ -49,8 +50,8 @@ def orders(plan: Plan) -> Table:
         (
             *(o.job, jobs[o.job].description, say.overhaul(o.overhaul), o.shop, o.vendor or ""),
             *(say.job_hours(jobs[o.job].hours), say.money(o.cost), say.deadline(o.order_by)),
-            *(say.day(o.back_on), describing.action(o)),
-            say.review(o.decide_on) if o.action == "hold" else BLANK,
+            *(without_year(say.day(o.back_on)), describing.action(o)),
+            without_year(say.review(o.decide_on)) if o.action == "hold" else BLANK,
             say.chance(o.chance_if_kept, say.targets[o.overhaul]),
         )
         for o in sorted(plan.orders, key=lambda order: (order.action == "hold", order.order_by))
@@ -65,6 +66,9 @@ def orders(plan: Plan) -> Table:
     ]
     columns = ("Job", "Description", "Overhaul", "Shop", "Vendor", "Hours", "Cost", "Order by")
     note = "Chance if kept: the chance of finishing in time if this one job stayed in-house."
+    needless = (order.chance_if_kept >= say.targets[order.overhaul] for order in plan.orders)
+    if plan.levers and any(needless) and not (plan.review and plan.review.aim):
+        note += " One just above the target is too close to promise."
     if any(order.back_on is not None for order in plan.orders):
         note += " Back on: its likely return, if it is ordered on the last day."
     if any(order.action == "hold" and order.may_start for order in plan.orders):
@@ -108,8 +112,14 @@ def levers(plan: Plan) -> Table:
 
 
 def shops(plan: Plan) -> Table:
-    """Each shop's prospects. An unlimited shop has no load and no idle hours."""
+    """Each shop's prospects. An unlimited one has no load, and one that only helps no finish."""
     say, known = Figures(plan), {shop.name: shop for shop in plan.package.shops}
+
+    busy = {(job.shop, job.overhaul) for job in plan.package.jobs if job.open}
+
+    def finishes(s: ShopOutlook) -> Row:
+        own = (s.shop, s.overhaul) in busy
+        return [say.day(time) if own else NONE for time in vars(s.finish).values()]
 
     def limited(name: str, *cells: Cell) -> Row:
         return [NONE] * len(cells) if known[name].unlimited else cells
@@ -120,7 +130,7 @@ def shops(plan: Plan) -> Table:
             say.chance(s.probability_before, say.targets[s.overhaul]),
             say.chance(s.probability, say.targets[s.overhaul], bar=True),
             *limited(s.shop, say.share(s.load_before), say.share(s.load, bar=True, mark=1)),
-            *(say.day(s.finish.p50), say.day(s.finish.p80), say.day(s.finish.p95)),
+            *finishes(s),
             *(say.hours(s.hours_kept), say.hours(s.hours_out)),
             *limited(s.shop, say.hours(s.idle_hours)),
         )
@@ -138,6 +148,19 @@ def shops(plan: Plan) -> Table:
     return Table("Shops", columns, rows, note, "No shop has work left.").without_blanks()
 
 
+def unchanged(plan: Plan) -> tuple[str, ...]:
+    """The columns of `shops` that say nothing new where the plan changes nothing."""
+    return () if wording.changes_anything(plan) else ("Chance before", "Load before", "Hours out")
+
+
+def _weeks(plan: Plan) -> list[IdleWeek]:
+    """In the package's order of shops, and without a last week in which nobody is in."""
+    place = {shop.name: n for n, shop in enumerate(plan.package.shops)}
+    last = max((week.start for week in plan.idle if week.busy + week.hours >= 0.05), default=0.0)
+    weeks = (week for week in plan.idle if week.start <= last)
+    return sorted(weeks, key=lambda week: place.get(week.shop, 0))
+
+
 def weekly_load(plan: Plan) -> Table:
     """Shops down and weeks across. Empty if the plan has no figures for the hours worked."""
     say, unlimited = Figures(plan), {shop.name for shop in plan.package.shops if shop.unlimited}
@@ -150,7 +173,7 @@ def weekly_load(plan: Plan) -> Table:
         share = week.busy / (week.busy + week.hours)
         return replace(say.share(share), shade=bisect(_SHADES, round(share, 2)))
 
-    weeks = plan.idle if any(week.busy for week in plan.idle) else ()
+    weeks = _weeks(plan) if any(week.busy for week in plan.idle) else ()
     loads = {(week.shop, week.start): load(week) for week in weeks}
     starts, names = sorted({w.start for w in weeks}), dict.fromkeys(w.shop for w in weeks)
     rows: list[Row] = [(n, *(loads.get((n, start), BLANK) for start in starts)) for n in names]
@@ -168,7 +191,7 @@ def weekly_load(plan: Plan) -> Table:
 def idle(plan: Plan) -> Table:
     """Weeks down and shops across, or the other way round where that is narrower."""
     say, unlimited = Figures(plan), {shop.name for shop in plan.package.shops if shop.unlimited}
-    spare = [week for week in plan.idle if week.shop not in unlimited]
+    spare = [week for week in _weeks(plan) if week.shop not in unlimited]
     hours = {(week.start, week.shop): say.hours(week.hours) for week in spare}
     starts = sorted({week.start for week in spare})
     names = list(dict.fromkeys(week.shop for week in spare))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from overhaul.io.report.cells import BLANK, Cell, Figures, Row, Table
-from overhaul.io.report.tables import SETS_FINISH, chance_columns
+from overhaul.io.report.tables import SELDOM, SETS_FINISH, chance_columns
 from overhaul.models.results import Plan, Scenario, Work
 
 ON_REQUEST = "Not worked out yet: press Report in Excel, or add --analyse to the command."
@@ -112,7 +112,7 @@ def late_jobs(plan: Plan) -> Table:
 def last_path(plan: Plan) -> Table:
     """Empty without predecessors, where the job that ends last is mostly the last to start."""
     say, linked = Figures(plan), any(job.after for job in plan.package.jobs)
-    often = (item for item in plan.work if linked and item.on_last_path >= 0.005)
+    often = (item for item in plan.work if linked and item.on_last_path >= SELDOM)
     ranked = sorted(often, key=lambda item: -item.on_last_path)[:_RANKED]
     shares = {
         "Sets the finish": [say.share(item.on_last_path, bar=True) for item in ranked],

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from overhaul.io.report import describing
 from overhaul.io.report.cells import BLANK, Figures, Row, Table, without_year
-from overhaul.io.report.tables import SETS_FINISH
+from overhaul.io.report.tables import SELDOM, SETS_FINISH
 from overhaul.models import wording
 from overhaul.models.package import Shop
 from overhaul.models.results import Order, Plan, Work
@@ -107,7 +107,7 @@ def _listed(plan: Plan, work: Sequence[Work]) -> Table:
         (
             *(w.shop, say.whole(w.position), w.job, jobs[w.job].description, note(w)),
             *(describing.gang(jobs[w.job]), say.overhaul(w.overhaul), say.job_hours(w.hours)),
-            *(*times(w), say.share(w.on_last_path)),
+            *(*times(w), say.share(w.on_last_path) if w.on_last_path >= SELDOM else BLANK),
         )
         for w in work
     ]
@@ -142,16 +142,20 @@ def _own(table: Table, later: list[str], helps: bool) -> Table:
 def _helping(plan: Plan, soon: Sequence[Work]) -> dict[str, Table]:
     """For each shop, the jobs of other shops that need it."""
     say, jobs = Figures(plan), {job.id: job for job in plan.package.jobs}
+
+    def period(item: Work) -> str:
+        days = say.day(item.start, opening=True), say.day(item.finish)
+        return " to ".join(dict.fromkeys(without_year(day).text for day in days))
+
     rows: list[Row] = [
         (
             *(need.shop, say.whole(need.workers), w.job, jobs[w.job].description),
-            f"{w.shop}, {without_year(say.day(w.start, opening=True))} to "
-            f"{without_year(say.day(w.finish))}",
+            f"{w.shop}, {period(w)}",
         )
         for w in sorted(soon, key=lambda item: item.start)
         for need in jobs[w.job].needs
     ]
-    columns = ("Shop", "Needs", "Job", "Description", "For, and when")
+    columns = ("Shop", "How many", "Job", "Description", "For, and when")
     return Table("Needed by other shops", columns, rows).by("Shop")
 
 
@@ -180,4 +184,5 @@ def _crew(plan: Plan, shop: Shop, end: float) -> Iterator[str]:
     yield f"Workers: {wording.workers(shop.workers)}."
     for crew in (*(c for c in plan.package.crews if c.cost is None), *plan.hires):
         if crew.shop == shop.name and crew.start < end and crew.end > plan.now:
-            yield wording.sentence(describing.crew_change(plan.package, crew))
+            change = describing.crew_change(plan.package, crew)
+            yield f"{'Booked' if crew.cost is not None else 'Change'}: {change}."

@@ -27,10 +27,6 @@ _NAMES = (
     *("At vendors", "Ask for quotes", "Chance", "Cost and chance", "What if", "Idle time"),
     "Reviews",
 )
-_WHAT_IF = (
-    *(what_if.fragility, what_if.alternatives),
-    *(what_if.late_shops, what_if.late_jobs, what_if.last_path),
-)
 
 
 def plan_workbook(plan: Plan, origin: Mapping[str, Any] | None = None) -> bytes:
@@ -63,8 +59,7 @@ def _results(book: Workbook, plan: Plan) -> None:
     sheets["At vendors"].listing(vendors.at_vendors(plan))
     sheets["Ask for quotes"].listing(vendors.enquiries(plan))
     _cost_and_chance(sheets["Cost and chance"], plan)
-    for table in _WHAT_IF:
-        sheets["What if"].section(table(plan).without("Rank"))
+    _what_if(sheets["What if"], plan)
     sheets["Idle time"].listing(tables.idle(plan), filters=False)
     _reviews(sheets["Reviews"], plan)
     for name, sheet in sheets.items():
@@ -83,6 +78,7 @@ def _summary(sheet: Sheet, plan: Plan, curves: dict[str, tuple[Placed, Placed]])
     sheet.say(f"Progress as of {wording.status_date(plan.package.clock)}.", NOTE)
     sheet.gap()
     sheet.table(tables.overhauls(plan).without("P80 finish"), left=True)
+    sheet.say("P50 and P95: with this plan, done by then in 50 and 95 cases of 100.", NOTE)
     for line in (*(wording.stressed(plan, o) for o in plan.overhauls), *summary.grounds):
         sheet.say(line)
     sheet.gap()
@@ -97,11 +93,11 @@ def _summary(sheet: Sheet, plan: Plan, curves: dict[str, tuple[Placed, Placed]])
             for line in lines:
                 sheet.say(line)
             sheet.gap()
-    tightest = min(plan.overhauls, key=lambda o: o.probability - o.target).name
-    if tightest in curves:
-        chart = charts.chance_against_date(tightest, *curves[tightest])
+    tightest = min(plan.overhauls, key=lambda o: o.probability - o.target)
+    if tightest.name in curves:
+        chart = charts.chance_against_date(tightest.name, *curves[tightest.name])
         sheet.worksheet.add_chart(chart, sheet.room_for_chart())
-    sheet.say("P50 and P95: with this plan, done by then in 50 and 95 cases of 100.", NOTE)
+        sheet.say(wording.curve_note(plan, tightest), NOTE)
     for remark in summary.remarks:
         sheet.say(remark, NOTE)
     if plan.warnings:
@@ -135,6 +131,15 @@ def _shops(sheet: Sheet, plan: Plan) -> None:
     sheet.say(tables.PERCENTILES, NOTE)
 
 
+def _what_if(sheet: Sheet, plan: Plan) -> None:
+    for table in (what_if.fragility, what_if.alternatives, what_if.late_shops):
+        sheet.section(table(plan).without("Rank"))
+    if plan.analysis:
+        sheet.new_page()
+    for table in (what_if.late_jobs, what_if.last_path):
+        sheet.section(table(plan).without("Rank"))
+
+
 def _chance(sheet: Sheet, plan: Plan) -> dict[str, tuple[Placed, Placed]]:
     """A page for each overhaul: its chart, and the figures that it is drawn from."""
     say, curves = Figures(plan), {}
@@ -142,6 +147,7 @@ def _chance(sheet: Sheet, plan: Plan) -> dict[str, tuple[Placed, Placed]]:
         sheet.new_page()
         sheet.say(f"{outlook.name}: chance against date", HEADING)
         anchor = sheet.room_for_chart()
+        sheet.say(wording.curve_note(plan, outlook), NOTE)
         curve = sheet.section(_curve(say, outlook))
         ends = [(_instant(say, outlook.due), say.share(end)) for end in (0, 1)]
         due = sheet.section(

@@ -15,8 +15,8 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 
 from overhaul.io.report.cells import Cell, Figures, Row, Table
-from overhaul.io.report.gantt import AT_VENDOR, CHAIN, IN_HOUSE, TO_GO_OUT, Bar, Gantt
-from overhaul.io.workbook.sheets import BLUE, GREEN, HEADING, INK, NOTE, RED, Sheet
+from overhaul.io.report.gantt import AT_VENDOR, CHAIN, IN_HOUSE, TO_GO_OUT, Bar, Gantt, cut
+from overhaul.io.workbook.sheets import BLUE, GREEN, HEADING, INK, NOTE, RED, SIDEWAYS, Sheet
 from overhaul.models import wording
 from overhaul.models.results import Plan
 
@@ -24,14 +24,14 @@ _COLOURS = {CHAIN: RED, IN_HOUSE: "7FA6D1", AT_VENDOR: GREEN, TO_GO_OUT: "9CCFAE
 _UNTIL_P80 = "DDE1E5"
 _MOST_COLUMNS = 48
 _MOST_JOBS = 3000
-_NARROW = 1.9
-_LABEL = 26  # characters of a description; a row that wrapped would make its bar thicker
+_NARROW, _WIDE = 1.7, 4.0  # the bounds of a column of the chart
+_LABEL = 30  # characters of a description; a row that wrapped would make its bar thicker
 _LINE = Side("medium", color=INK)
 _DUE = Border(right=_LINE), Border(left=_LINE)  # from both sides, or a bar's own border hides it
 _GAP = Border(top=Side("thin", color="FFFFFF"), bottom=Side("thin", color="FFFFFF"))
 _KEY = (
     "Red sets the finish, blue is in-house, dark green is at a vendor, light green is to go out. "
-    "Grey runs on to the P80 finish. The black line is the due date."
+    "Grey runs on to the P80 finish. The black line is the due date, or the job's own."
 )
 
 
@@ -57,19 +57,18 @@ def draw(sheet: Sheet, plan: Plan) -> None:
     if listed:
         sheet.new_page(rows[-len(chart.bars)] - 1)
     sheet.may_split = False
-    sheet.widths += [_NARROW] * len(edges)
+    share = (SIDEWAYS - sum(sheet.widths)) / len(edges)
+    sheet.add_columns(len(edges), min(max(share, _NARROW), _WIDE))
     _dates(sheet.worksheet, header, first, edges)
     _paint(sheet.worksheet, table, header, rows[-1], edges)
     due_column = {o.name: _column_of(say, o.due, edges) for o in plan.overhauls}
     for row, bar in zip(rows, bars, strict=True):
-        for column, border in enumerate(_DUE, first + due_column[bar.overhaul]):
+        due = due_column[bar.overhaul] if bar.due is None else _column_of(say, bar.due, edges)
+        for column, border in enumerate(_DUE, first + due):
             sheet.worksheet.cell(row, column).border = border
 
 
 def _table(say: Figures, bars: Sequence[Bar]) -> Table:
-    def cut(text: str) -> str:
-        return text if len(text) <= _LABEL else f"{text[: _LABEL - 2].rstrip()}.."
-
     def day(hours: float | None, opening: bool = False) -> Cell:
         cell = say.day(hours, opening=opening)
         if isinstance(cell.value, date):
@@ -78,7 +77,7 @@ def _table(say: Figures, bars: Sequence[Bar]) -> Table:
 
     rows: list[Row] = [
         (
-            *(bar.job, cut(bar.description), bar.kind, day(bar.start, bar.opening)),
+            *(*(cut(name, _LABEL) for name in bar.names), bar.kind, day(bar.start, bar.opening)),
             *(day(bar.finish), day(bar.p80)),
         )
         for bar in bars

@@ -20,7 +20,8 @@ def two_weeks(sheet: Sheet, plan: Plan) -> None:
     for page in pages:
         sheet.new_page()
         sheet.say(page.title, TITLE)
-        sheet.say(" ".join(page.lines))
+        for line in page.lines:
+            sheet.say(line)
         for table in page.tables:
             sheet.section(table, left=True)
     if not pages:

@@ -2,7 +2,6 @@
 
 import math
 import re
-import textwrap
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, field
@@ -16,11 +15,15 @@ from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from overhaul.io.report.cells import Cell, Table, printable
+from overhaul.io.workbook.measuring import lines_of, squeezed, width_of
 
 INK, BLUE, GREY, GREEN, RED = "1B2733", "17508C", "5B6773", "1C6B3C", "A8231B"
 _SHADES = ("FFFFFF", "E3EDF8", "B7D0EC", "F2B98A")
-_WIDEST = 40
-_UPRIGHT, _SIDEWAYS = 125, 205  # characters across a page, at the smallest print that reads well
+_WIDEST, _NARROWEST = 46, 20  # of a column of words, which wrap
+_PADDING = 2.6  # a cell's indent and margins
+_BOLD = 1.05
+_UPRIGHT, SIDEWAYS = 112, 160  # digits across a page in print of about nine points
+_MOST_ACROSS = 195  # beyond which a sheet is printed on pages side by side
 _LONG = 2000  # rows, beyond which an empty cell is not worth writing for its border
 _PAGE = 92  # the least width, in characters, over which sentences and charts are laid out
 _CHART_ROWS = 19
@@ -76,6 +79,9 @@ class Sheet:
         self.widths: list[float] = []
         self.may_split = True  # whether it may be printed on several pages side by side
         self.upright = False  # whether it is printed so, however wide it is
+        self._least: list[float] = []  # the widths to which columns can be squeezed
+        self._wrapped: list[tuple[int, int, str, float]] = []  # row, column, text, its boldness
+        self._spare: dict[int, float] = {}  # a row's height beyond its lines
         self._titles = 1
         self._sentences: list[tuple[int, str, Look]] = []
         self._styles: dict[tuple[str | None, bool, bool, int], Any] = {}
@@ -129,7 +135,8 @@ class Sheet:
             for n, content in enumerate(row):
                 if short or content.text:
                     self._style(self._put(n + 1, content), content, right[n])
-            self._heighten(max((content.text for content in row), key=len))
+                if _wraps(content):
+                    self._wrapped.append((self.row, n, content.text, 1))
             self.row += 1
         return placed
 
@@ -152,7 +159,7 @@ class Sheet:
         header = placed.header
         last = f"{get_column_letter(len(table.columns))}{self.row - 1}"
         if filters:
-            self.worksheet.row_dimensions[header].height += 12  # for the filter's buttons
+            self._spare[header] += 12  # for the filter's buttons
             self.worksheet.auto_filter.ref = f"A{header}:{last}"
         self.worksheet.freeze_panes = f"{get_column_letter(titles + 1)}{header + 1}"
         self.worksheet.print_title_rows = f"{header}:{header}"
@@ -169,30 +176,45 @@ class Sheet:
 
     def close(self, *, one_page: bool = False) -> None:
         """Set the widths, wrap the sentences and set up the page."""
-        sheet, widths = self.worksheet, self.widths
+        sheet = self.worksheet
+        widths, landscape = self._fitted()
+        self.widths = widths
         if sum(widths) < _PAGE:
             widths.append(_PAGE - sum(widths))
         for n, width in enumerate(widths, start=1):
             sheet.column_dimensions[get_column_letter(n)].width = width
+        self._heighten()
         span = max(n for n in range(1, len(widths) + 1) if n == 1 or sum(widths[:n]) <= 170)
         for row, text, look in self._sentences:
             if span > 1:
                 sheet.merge_cells(start_row=row, end_row=row, start_column=1, end_column=span)
             # Excel does not grow a merged row to fit its text.
-            lines = math.ceil(len(text) * look.size / 11 / sum(widths[:span]))
+            room = (sum(widths[:span]) - 1) * 11 / look.size / (_BOLD if look.bold else 1)
+            lines = lines_of(text[:_LONGEST_TEXT], room)
             height = lines * look.size * 1.35 + (14 if look.fill else 3)
             sheet.row_dimensions[row].height = min(height, 409)
         sheet.sheet_view.showGridLines = False
         sheet.sheet_properties.tabColor = BLUE
-        self._set_up_page(landscape=sum(widths) > _UPRIGHT and not self.upright)
+        self._set_up_page(landscape=landscape)
         sheet.page_setup.fitToHeight = int(one_page and self.row < 70)
+
+    def add_columns(self, count: int, width: float) -> None:
+        """Add columns that the caller fills. From here on, no column is squeezed."""
+        self.widths += [width] * count
+        self._least = list(self.widths)
+
+    def _fitted(self) -> tuple[list[float], bool]:
+        """The widths, with words wrapped to keep the print large; and whether the page is wide."""
+        if self.upright or sum(self.widths) <= 1.1 * _UPRIGHT:
+            return squeezed(self.widths, self._least, _UPRIGHT), False
+        return squeezed(self.widths, self._least, SIDEWAYS), True
 
     def _set_up_page(self, *, landscape: bool) -> None:
         sheet = self.worksheet
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
         sheet.page_setup.orientation = "landscape" if landscape else "portrait"
         sheet.page_setup.fitToWidth = (
-            math.ceil(sum(self.widths) / _SIDEWAYS) if self.may_split else 1
+            math.ceil(sum(self.widths) / _MOST_ACROSS) if self.may_split else 1
         )
         if sheet.page_setup.fitToWidth > 1:
             sheet.print_title_cols = f"A:{get_column_letter(self._titles)}"
@@ -212,7 +234,7 @@ class Sheet:
 
     def _style(self, cell: Any, content: Cell, right: bool) -> None:
         """Looking a style up is most of openpyxl's time, so each is made once and copied."""
-        key = (content.format, right, len(content.text) > _WIDEST - 4, content.shade)
+        key = (content.format, right, _wraps(content), content.shade)
         if key in self._styles:
             cell._style = copy(self._styles[key])
             return
@@ -224,16 +246,19 @@ class Sheet:
             cell.fill = PatternFill("solid", fgColor=_SHADES[content.shade])
         self._styles[key] = copy(cell._style)
 
-    def _heighten(self, text: str) -> None:
+    def _heighten(self) -> None:
         """LibreOffice does not always grow a row to fit text that wraps."""
-        if len(text) > _WIDEST - 4:
-            lines = len(textwrap.wrap(text[:2000], _WIDEST + 2))
-            self.worksheet.row_dimensions[self.row].height = (
-                min(15 * lines, 409) if lines > 1 else None
+        lines: dict[int, int] = {}
+        for row, column, text, boldness in self._wrapped:
+            room = (self.widths[column] - _PADDING) / boldness + 0.01
+            lines[row] = max(lines.get(row, 1), lines_of(text[:2000], room))
+        for row, most in lines.items():
+            self.worksheet.row_dimensions[row].height = min(
+                15 * most + self._spare.get(row, 0), 409
             )
 
     def _header(self, table: Table, right: list[bool]) -> None:
-        lines = 1
+        self._spare[self.row] = 3
         for n, name in enumerate(table.columns):
             cell = self._put(n + 1, Cell(name))
             cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
@@ -241,15 +266,35 @@ class Sheet:
             cell.alignment = Alignment(
                 "right" if right[n] else "left", "top", wrap_text=True, indent=1
             )
-            lines = max(
-                lines, len(textwrap.wrap(name, int(self.widths[n]) - 2, break_long_words=False))
-            )
-        self.worksheet.row_dimensions[self.row].height = 15 * lines + 3
+            self._wrapped.append((self.row, n, name, _BOLD))
         self.row += 1
 
     def _widen(self, table: Table) -> None:
-        self.widths += [0.0] * (len(table.columns) - len(self.widths))
+        for widths in (self.widths, self._least):
+            widths += [0.0] * (len(table.columns) - len(widths))
         for n, name in enumerate(table.columns):
-            heading = max(*map(len, name.split()), len(name) * 0.6, 4) + 3.5
-            content = max(len(row[n].text) for row in table.cells) + 3
-            self.widths[n] = max(self.widths[n], min(max(heading, content), _WIDEST))
+            cells = {row[n] for row in table.cells}
+            heading = _BOLD * _heading_width(name)
+            wanted = max(heading, *map(_width, cells))
+            least = max(heading, *(_NARROWEST if _wraps(cell) else _width(cell) for cell in cells))
+            self.widths[n] = max(self.widths[n], min(wanted, _WIDEST) + _PADDING)
+            self._least[n] = max(self._least[n], min(least, _WIDEST) + _PADDING)
+
+
+def _wraps(cell: Cell) -> bool:
+    return not cell.format and width_of(cell.text[:200]) > _NARROWEST
+
+
+def _width(cell: Cell) -> float:
+    """A date or a number that does not fit turns into ###, so it gets a digit for each letter."""
+    text = cell.text[:200]
+    return max(len(text), width_of(text)) if cell.format else width_of(text)
+
+
+def _heading_width(name: str) -> float:
+    """A short heading stays on one line, and a longer one takes two."""
+    if len(name) <= 7:
+        return width_of(name)
+    words = name.split()
+    halves = ((" ".join(words[:n]), " ".join(words[n:])) for n in range(len(words)))
+    return min(max(map(width_of, pair)) for pair in halves)
