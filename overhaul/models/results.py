@@ -65,7 +65,9 @@ class Plan(Findings):
     """The answer of `plan`, `evaluate` and `review`. `Findings` describes its fields."""
 
     def to_frame(self, table: str = "orders") -> "DataFrame":
-        """`orders`, `overhauls`, `shops`, `work`, `idle`, `reviews` or `curve`, with real dates."""
+        """A table with real dates: `orders`, `overhauls`, `shops`, `hires`, `work`, `idle`,
+        `reviews`, `curve`, `at_vendors` or `enquiries`.
+        """
         return frames.frame(self, table)
 
     def _repr_html_(self) -> str:
