@@ -99,6 +99,8 @@ def _install_wheels(wheel: Path, python: Path, version: str, pins: Sequence[str]
         runtime.replace(python / runtime.name)
     for scripts in ("bin", "Scripts"):  # they name the Python that built this
         shutil.rmtree(packages / scripts, ignore_errors=True)
+    for tests in sorted(packages.rglob("tests")):  # a third of the files, which are slow to copy
+        shutil.rmtree(tests, ignore_errors=True)
     for note in packages.glob("*.dist-info/direct_url.json"):
         note.unlink()
 

@@ -4,7 +4,7 @@
 
 It needs `soffice`, 64-bit `wine`, the `test` extra, pyvbaanalysis and pip's index, and is too slow
 for CI. It works in a LibreOffice profile and a Wine prefix of its own. `-k test_macros` or
-`-k test_wine` runs one half.
+`-k test_wine` runs one half. With KEPT_WINE_PREFIX=FOLDER, only the first run builds the zip.
 """
 
 import shutil

@@ -40,6 +40,10 @@ class Wine:
     def program(self):
         return self.app_data / "Local" / "Programs" / "Overhaul"
 
+    @property
+    def packages(self):
+        return self.program / "python" / "Lib" / "site-packages"
+
     def name(self, path):
         """A path in the prefix, as Windows spells it."""
         return "\\".join(["C:", *path.relative_to(self.drive).parts])
@@ -79,22 +83,32 @@ def random_numbers_library():
     return headers.ljust(0x200, b"\0") + exports.ljust(0x200, b"\0")
 
 
-@pytest.fixture(scope="session")
-def wine(tmp_path_factory):
-    scratch = tmp_path_factory.mktemp("wine")
-    wine, portable = Wine(scratch / "prefix"), scratch / "overhaul-windows.zip"
+def install(wine, portable):
     build = [sys.executable, ROOT / "packaging" / "portable_zip.py", portable, "--pin", NUMPY]
     subprocess.run(build, check=True)
+    subprocess.run(["wine", "wineboot", "--init"], env=wine.env, check=True, timeout=600)
+    wine.run("winecfg", "-v", "win10")
+    unpacked = wine.drive / "Downloads (1)" / "Overhaul"
+    zipfile.ZipFile(portable).extractall(unpacked.parent)
+    (unpacked / "python" / "_wmi.pyd").unlink()  # Wine's WMI hangs it
+    (unpacked / "python" / "bcryptprimitives.dll").write_bytes(random_numbers_library())
+    code, said = wine.run("cmd", "/c", "Install.cmd", "quietly", cwd=unpacked)
+    assert (code, "Installed" in said) == (0, True), said
+    shutil.rmtree(unpacked.parent)
+
+
+@pytest.fixture(scope="session")
+def wine(tmp_path_factory):
+    """KEPT_WINE_PREFIX names a prefix to keep, in which later runs renew only the planner."""
+    scratch = tmp_path_factory.mktemp("wine")
+    wine = Wine(Path(os.environ.get("KEPT_WINE_PREFIX") or scratch / "prefix").absolute())
     try:
-        subprocess.run(["wine", "wineboot", "--init"], env=wine.env, check=True, timeout=600)
-        wine.run("winecfg", "-v", "win10")
-        unpacked = wine.drive / "Downloads (1)" / "Overhaul"
-        zipfile.ZipFile(portable).extractall(unpacked.parent)
-        (unpacked / "python" / "_wmi.pyd").unlink()  # Wine's WMI hangs it
-        (unpacked / "python" / "bcryptprimitives.dll").write_bytes(random_numbers_library())
-        code, said = wine.run("cmd", "/c", "Install.cmd", "quietly", cwd=unpacked)
-        assert (code, "Installed" in said) == (0, True), said
-        shutil.rmtree(unpacked.parent)
+        if wine.prefix.exists():
+            shutil.rmtree(wine.packages / "overhaul")
+            caches = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(ROOT / "overhaul", wine.packages / "overhaul", ignore=caches)
+        else:
+            install(wine, scratch / "overhaul-windows.zip")
         yield wine
     finally:
         subprocess.run(["wineserver", "--kill"], env=wine.env)

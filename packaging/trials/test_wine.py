@@ -23,6 +23,7 @@ TESTS = (
 @pytest.fixture
 def package(wine, request):
     folder = wine.drive / f"Tom's верфь 船 & co {request.node.name[5:12]}"
+    shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     return Path(shutil.copy(ROOT / "samples" / "paper-overhaul-6.xlsx", folder / "док 1.xlsx"))
 
@@ -42,15 +43,32 @@ def test_the_installer_leaves_the_add_in_and_names_pythonw(wine):
     assert "overhaul" in wine.run("cmd", "/c", "overhaul.cmd", "--version", cwd=wine.program)[1]
 
 
-def test_it_gives_the_same_answer_as_here(wine, package):
-    package = Path(shutil.copy(ROOT / "samples" / "frigate.xlsx", package))
-    code, out = wine.python("-m", "overhaul", "plan", package, "--json")
-    command = [sys.executable, "-m", "overhaul", "plan", package, "--json", "--no-workbook"]
-    there, here = json.loads(out), json.loads(subprocess.check_output(command))
-    assert (code, there["cost"]) == (0, here["cost"])
-    assert there["overhauls"][0]["probability"] == pytest.approx(
-        here["overhauls"][0]["probability"]
-    )
+def assert_same_answer(wine, *words):
+    words = ["-m", "overhaul", *words, "--json", "--no-workbook"]
+    code, out = wine.python(*words)
+    there, here = json.loads(out), json.loads(subprocess.check_output([sys.executable, *words]))
+    assert (code, there["cost"], there["sequence"]) == (0, here["cost"], here["sequence"])
+    chances = ([ship["probability"] for ship in each["overhauls"]] for each in (there, here))
+    assert next(chances) == pytest.approx(next(chances))
+
+
+def test_the_kernel_compiles_once_and_gives_the_same_chance_as_here(wine, package):
+    """The docking has gangs, links and calendars. The second run loads what the first compiled."""
+
+    def compiled():
+        return {path: path.stat().st_mtime_ns for path in wine.packages.glob("overhaul/**/*.code")}
+
+    shutil.copy(ROOT / "samples" / "docking.xlsx", package)
+    assert not compiled()
+    assert_same_answer(wine, "evaluate", package)
+    first = compiled()
+    assert_same_answer(wine, "evaluate", package)
+    assert compiled() == first != {}
+
+
+def test_it_gives_the_same_plan_as_here(wine, package):
+    shutil.copy(ROOT / "samples" / "frigate.xlsx", package)
+    assert_same_answer(wine, "plan", package)
 
 
 def test_the_timer_installs_and_its_command_reviews_under_pythonw(wine, package):
@@ -102,10 +120,11 @@ def test_the_macros_windows_half_starts_the_planner_and_reads_its_answer(wine, p
 
 def test_the_tests_of_paths_locks_and_timers(wine):
     windows = ["--platform", "win_amd64", "--python-version", "3.13", "--only-binary", ":all:"]
-    target = ["--target", wine.program / "python" / "Lib" / "site-packages", "--no-compile"]
+    target = ["--target", wine.packages, "--no-compile"]
     pip = [sys.executable, "-m", "pip", "install", "--quiet", *windows, *target]
     subprocess.run([*pip, "pytest", "jsonschema", "hypothesis"], check=True)
     work = wine.drive / "checkout"
+    shutil.rmtree(work, ignore_errors=True)
     for folder in ("tests", "samples"):
         shutil.copytree(ROOT / folder, work / folder, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy(ROOT / "pyproject.toml", work)
