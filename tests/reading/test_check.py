@@ -64,7 +64,8 @@ def test_it_shows_what_it_can_of_a_file_with_problems(tmp_path):
 
 
 def test_a_saved_setup_stands_for_the_flags(tmp_path):
-    result = check(export(tmp_path), **FLAGS)
+    spreads = ["Growth SD=0%", "Lead time spread=5%"]  # or the setup would add its own
+    result = check(export(tmp_path), **FLAGS | {"settings": FLAGS["settings"] + spreads})
     save_setup(result, tmp_path / "setup.xlsx")
     assert read(export(tmp_path), setup=tmp_path / "setup.xlsx") == result.package
 

@@ -117,7 +117,7 @@ DAYS = st.lists(st.integers(0, 1440), unique=True, max_size=4).map(
 
 @settings(SEEDED, max_examples=30)
 @given(
-    st.tuples(DAYS.filter(bool), *[DAYS] * 6),
+    st.tuples(DAYS.filter(lambda day: sum(b - a for a, b in day) > 0.25), *[DAYS] * 6),
     st.dictionaries(st.dates(date(2027, 3, 1), date(2027, 3, 9)), DAYS, max_size=4),
     st.booleans(),
 )

@@ -80,8 +80,9 @@ def test_a_saved_setup_takes_quotes_and_sizes_and_leaves_the_dates_to_the_next_e
     cli, tmp_path
 ):
     setup = tmp_path / "setup.xlsx"
-    assert cli("check", TUG, "--save-setup", setup).code == 0
-    assert read(TUG, setup=setup) == read(TUG)
+    spreads = ["Growth SD=0%", "Lead time spread=0%"]
+    assert cli("check", TUG, *(f"--set={s}" for s in spreads), "--save-setup", setup).code == 0
+    assert read(TUG, setup=setup) == read(TUG, settings=spreads)
     book = load_workbook(setup)
     headers = [cell.value for cell in book["Shops"][1]]
     fitters = next(row for row in book["Shops"] if row[0].value == "Fitters")

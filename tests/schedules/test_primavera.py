@@ -309,3 +309,19 @@ def test_a_gang_larger_than_the_shop_that_the_user_gave_is_refused():
 def test_a_calendar_with_no_hours_that_nothing_uses_does_no_harm():
     text = xer(TWO, CALENDAR=[calendar(1), calendar(2, "Unused", days="")])
     assert finishes(text)["A"] == datetime(2027, 3, 5, 16)
+
+
+def test_a_default_shop_staffs_the_activities_that_name_no_resource():
+    text = xer([task("A", 16), task("B", 8), task("M", 0, task_type="TT_FinMile")])
+    assert "change nothing: 'No resource'" in said(text, workers=2)
+    staffed = package(text, workers=2, settings={"Default shop": "Yard"})
+    assert [job.takes for job in staffed.jobs[:2]] == [{"Yard": 1}] * 2
+    assert {shop.name: shop.workers for shop in staffed.shops}["Yard"] == 2
+    assert not any(
+        "nobody" in text or "nothing" in text for text in staffed.warnings + staffed.notes
+    )
+
+
+def test_an_expected_finish_is_named():
+    text = xer([task("A", 16, expect_end_date="2027-03-02 17:00"), task("B", 8)])
+    assert "Activities with an expected finish (1: A)" in said(text)

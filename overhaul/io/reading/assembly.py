@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -97,6 +98,11 @@ class Reading:
     @property
     def paths(self) -> tuple[str, ...]:
         return tuple(str(Path(path).absolute()) for path in self.sources)
+
+    @property
+    def _source(self) -> Any:
+        """The schedule from which the file's tables were made, if any."""
+        return next((sheet.source for sheet in self.books[-1].sheets), None)
 
     @contextmanager
     def all_problems(self) -> Iterator[None]:
@@ -238,6 +244,12 @@ class Reading:
         tables = {name: self.rows_of(layout, name) for name, layout in _NAMED.items()}
         flags = {name: overrides(self.options, layout.role) for name, layout in _NAMED.items()}
         extras = self.rows_of(EXTRAS, None) if jobs_table else []
+        if jobs_table and self._source and (default := self.setup.get("Default shop")):
+            self._source.staff_unassigned(jobs_table)
+            if label(default.value) not in yard.Names(
+                r.label("Shop") for r in chain(*tables["Shop"])
+            ):
+                tables["Shop"][-1].append(Row(None, 0, {"Shop": default}))
         if jobs_table:
             typed = [row.label("Shop") for rows in tables["Shop"] for row in rows]
             named = yard.Names([*typed, *(name for name, _ in flags["Shop"] if name)])
@@ -271,8 +283,8 @@ class Reading:
             return
         if not jobs:
             self.log.warn(self.jobs.table.place, "There are no jobs.")
-        if source := next((sheet.source for sheet in self.books[-1].sheets), None):
-            source.explain(self.rows, self.log)
+        if source := self._source:
+            source.explain(self.rows, jobs, self.log)
         self.setup.check_columns_found(self.tables)
         warn_of_currencies(self.tables, self.values)
         for table in self.tables:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from overhaul.io.reading.companions import LINKS, companion_headed, companion_named, unstacked
+from overhaul.io.reading.exports import SCHEDULERS
 from overhaul.io.reading.grid import Grid, Sheet, column_letters
-from overhaul.io.reading.headers import find_table, missing, settle_columns
+from overhaul.io.reading.headers import find_table, header_fields, missing, settle_columns
 from overhaul.io.reading.log import Log, Place, listed
 from overhaul.io.reading.own_sheets import own_sheets
 from overhaul.io.reading.quantities import label
@@ -92,11 +93,12 @@ class Book:
     def companions(self, mapping: Mapping[str, str]) -> list[Table]:
         """The tables of links, assignments and resources, on the jobs' sheet or on others."""
         tables = [self._table(grid, layout, mapping) for layout, grid in self._stacked]
+        scheduled = any(table.system in SCHEDULERS for table in self.tables)
         for sheet in self._free():
             if role_of(sheet.name) or _is_result(sheet):
                 continue
             named = companion_named(sheet.name)
-            if layout := _companion_on(sheet, named, mapping):
+            if layout := _companion_on(sheet, named, mapping, scheduled):
                 tables.append(self._take(sheet, layout, mapping))
             elif named is LINKS and sheet.load().rows:
                 message = "This sheet is not used, though its name suggests links. For that, "
@@ -189,8 +191,13 @@ def _is_result(sheet: Sheet) -> bool:
     return sheet.name in RESULT_SHEETS or (sheet.name or "").startswith("Letter to ")
 
 
-def _companion_on(sheet: Sheet, named: Layout | None, mapping: Mapping[str, str]) -> Layout | None:
-    """The companion that a sheet's name or header shows it to hold."""
+def _companion_on(
+    sheet: Sheet, named: Layout | None, mapping: Mapping[str, str], scheduled: bool
+) -> Layout | None:
+    """The companion that a sheet's name or header shows it to hold.
+
+    Resources go by their header alone only beside tasks that a program has `scheduled`.
+    """
     try:
         grid = sheet.load()
     except InputError:
@@ -200,15 +207,22 @@ def _companion_on(sheet: Sheet, named: Layout | None, mapping: Mapping[str, str]
     table = find_table(grid, named, mapping) if named else None
     if (table and not missing(table)) or key(sheet.name or "") == "taskpred":
         return named
-    return LINKS if LINKS in map(companion_headed, islice(grid.rows.values(), 10)) else None
+    for header in islice(grid.rows.values(), 10):
+        layout = companion_headed(header)
+        if layout is LINKS or (
+            layout and scheduled and "Units" in header_fields(header, layout, {})
+        ):
+            return layout
+    return None
 
 
-def _merit(table: Table | None, sheet: Sheet) -> tuple[bool, bool, bool]:
-    """Whether a sheet has the columns needed, has hours in them, and can be seen."""
+def _merit(table: Table | None, sheet: Sheet) -> tuple[bool, ...]:
+    """Whether a sheet has the columns needed, has hours, can be seen, and is no companion."""
     if table is None or missing(table):
-        return False, False, False
+        return False, False, False, False
     hours = any(c.field in ("Hours", "Actual") and c.values for c in table.columns)
-    return True, hours, not sheet.hidden
+    header = table.grid.rows[table.header_row]
+    return True, hours, not sheet.hidden, companion_headed(header) is None
 
 
 def _headless(grid: Grid, layout: Layout) -> Table:

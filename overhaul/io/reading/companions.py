@@ -18,9 +18,9 @@ LINKS = Layout(
         "Pred ID, Depends on, After | From, From task, From ID",
         "Successor": "Successors, Successor ID, Successor activity ID, Succ, Succ ID "
         "| task_id, Job, Activity ID, Task, To, To task, To ID",
-        "Link": "Relationship type, pred_type, Link type, Dependency type "
-        "| Type, Kind, Relationship, Relation",
-        "Lag": "lag_hr_cnt | Delay, Offset",
+        "Link type": "Relationship type, pred_type, Dependency type "
+        "| Type, Kind, Relationship, Relation, Rel, Link",
+        "Lag": "lag_hr_cnt | Delay, Offset, Wait, Lag time",
     },
     (("Predecessor",), ("Successor",)),
     "TASKPRED, Relationships, Relations, Dependencies, Predecessors, Logic",
@@ -65,7 +65,7 @@ def companion_headed(header: Values) -> Layout | None:
     jobs = header_fields(header, JOBS, {})
     links, assignments, resources = (header_fields(header, c, {}) for c in COMPANIONS)
     if {"Predecessor", "Successor"} <= links and not jobs & {"Hours", "Planned finish"}:
-        return LINKS if jobs & {"After", "Successors"} or "Link" in links else None
+        return LINKS if jobs & {"After", "Successors"} or "Link type" in links else None
     if jobs & {"After", "Outline level"}:
         return None
     if assignments & {"Job", "Description"} and assignments & {"Shop", "Code"}:

@@ -20,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DELIMITERS = "\t;,|"
+_CODE_PAGES = {"cp1252": "Windows-1252", "cp850": "MS-DOS (cp850)", "mac_roman": "Mac Roman"}
+"""Those of Excel's three older kinds of CSV, in western Europe."""
 
 
 def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str, list[str]]:
@@ -28,7 +30,7 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str,
     head = content[:2000]
     if not known and head.count(0) > len(head) / 4:
         known = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    for candidate in [known] if known else ["utf-8", "cp1252"]:
+    for candidate in [known] if known else ["utf-8", _code_page(head)]:
         try:
             text = content.decode(candidate).rstrip("\x1a\0").lstrip("\ufeff")
         except (UnicodeError, LookupError):
@@ -39,11 +41,21 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str,
             return text, []
         sample = next(word for word in re.findall(r'[^ \t\r\n,;"]+', text) if not word.isascii())
         return text, [
-            f"The file is not UTF-8 and was read as Windows-1252, giving for example "
+            f"The file is not UTF-8 and was read as {_CODE_PAGES[candidate]}, giving for example "
             f"'{sample[:40]}'. If that is wrong, save it as CSV UTF-8 or give the setting Encoding."
         ]
     remedy = "Save it as .xlsx or as CSV UTF-8, or name its code page in the setting Encoding."
     raise refusal(file, f"This is not a workbook, nor text in {known or 'UTF-8'}.", remedy)
+
+
+def _code_page(head: bytes) -> str:
+    """The one in which most of the accented words are headers that we know."""
+
+    def headers(code_page: str) -> int:
+        words = re.split(r'[\t\r\n,;|"]', head.decode(code_page, "replace"))
+        return sum(not word.isascii() and is_header_word(word) for word in words)
+
+    return max(_CODE_PAGES, key=headers)
 
 
 def delimited_grid(text: str, file: str) -> Grid:
@@ -71,7 +83,8 @@ def _records(text: str, delimiter: str, file: str) -> Iterator[list[str]]:
     """Strict about quotation marks if any cell spans lines, where a stray one swallows rows."""
     spans_lines = any(line.count('"') % 2 for line in io.StringIO(text, newline=""))
     lines = io.StringIO(text, newline="")
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=spans_lines)
+    padded = f'{delimiter} "' in text or '  "' in text  # or else spaces stay, as they may indent
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=padded, strict=spans_lines)
     number = 1
     try:
         for record in reader:
@@ -92,7 +105,7 @@ def _fit(text: str, delimiter: str) -> tuple[int, int]:
 
 def unwrapped(value: str) -> str:
     """`="007"` is how exports stop Excel from dropping the zeros."""
-    return value[2:-1] if value.startswith('="') and value.endswith('"') else value
+    return value.lstrip()[2:-1] if value.endswith('"') and value.lstrip()[:2] == '="' else value
 
 
 def html_grid(text: str, file: str) -> Grid:

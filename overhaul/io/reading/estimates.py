@@ -2,7 +2,9 @@
 
 import math
 import re
+from contextlib import suppress
 
+from overhaul.io.reading.grid import Shown
 from overhaul.io.reading.neighbours import is_duration
 from overhaul.io.reading.quantities import (
     HOUR,
@@ -18,7 +20,7 @@ from overhaul.io.reading.quantities import (
 )
 from overhaul.io.reading.table import Column, Row, Table
 from overhaul.io.reading.values import Values
-from overhaul.io.reading.vocabulary import key
+from overhaul.io.reading.vocabulary import key, says_percent
 from overhaul.io.reading.yard import required
 from overhaul.models.calendars import Calendar
 from overhaul.models.checks import pert_mean
@@ -52,30 +54,55 @@ def hour_units(row: Row, values: Values) -> dict[str, Unit | None]:
 
 
 def mark_shares(table: Table, values: Values) -> None:
-    """Put a percent sign on three points that are shares of the hours, and lack it.
+    """Put a percent sign on three points that are shares of the hours, though nothing says so.
 
-    Their header may have it. Or else the likely point is 100, and some hours lie outside the three.
+    Such points lie around 100, or around 1, whatever the hours are. So either they do in every row
+    and most hours lie outside them, or the likely point is just 100 and some hours lie outside.
     """
-    rows = [row for row in table.rows if row.label("Likely") == "100" and "Hours" in row.cells]
-    if not any(map(_lies_outside, rows)):
-        rows = []
-    elif not any("%" in column.header for name in _POINTS for column in table.used.get(name, ())):
-        message = "Three points around 100 are read as percentages of the hours."
-        values.log.warn(table.place, message)
-    for row in rows:
-        for name in row.cells.keys() & set(_POINTS):
-            if not row.label(name).endswith("%"):
-                row.cells[name] = row.cells[name]._replace(value=f"{row.label(name)}%")
+    if any(says_percent(c.header) for name in _POINTS for c in table.used.get(name, ())):
+        return
+    found = {row: ends for row in table.rows if "Min" in row.cells and (ends := _ends(row))}
+    outside = {row for row, ends in found.items() if _lies_outside(row, *ends)}
+    for whole in (100, 1):
+        rows = [row for row in found if row.label("Likely") == str(whole)]
+        around = all(low <= whole <= high <= 10 * whole for low, high in found.values())
+        if around and 2 * len(outside) > len(found):
+            rows = list(found)
+        if outside.intersection(rows):
+            kind = "percentages" if whole == 100 else "multiples"
+            values.log.warn(
+                table.place, f"Three points around {whole} are read as {kind} of the hours."
+            )
+            for row in rows:
+                _mark_points(row, 100 / whole)
+            return
 
 
-def _lies_outside(row: Row) -> bool:
+def _mark_points(row: Row, scale: float) -> None:
+    for name in row.cells.keys() & set(_POINTS):
+        with suppress(Misread):
+            percent = scale * number(row.label(name), ".")
+            row.cells[name] = row.cells[name]._replace(value=Shown(percent / 100, f"{percent:g}%"))
+
+
+def _ends(row: Row) -> tuple[float, float] | None:
+    """Min and Max, where they are bare numbers beside Hours."""
+    with suppress(Misread):
+        if "Hours" in row.cells:
+            return number(row.label("Min"), "."), number(row.label("Max"), ".")
+    return None
+
+
+def _lies_outside(row: Row, low: float, high: float) -> bool:
     try:
-        low, high = (number(row.label(name), ".") for name in ("Min", "Max"))
         amount, unit = duration(row.cells["Hours"].value, ".")[0]
     except Misread:
         return False
     in_days = (unit or row.cells["Hours"].column.unit or HOUR) != HOUR
-    return not (low <= amount <= high or (in_days and low <= 8 * amount <= high))
+    sizes = (amount, 8 * amount) if in_days else (amount,)
+    if row.cells["Min"].column.unit not in (None, HOUR):
+        sizes += (amount / 8,)
+    return amount > 0 and not any(low <= size <= high for size in sizes)
 
 
 def report_unit_doubts(table: Table, values: Values) -> None:
@@ -184,7 +211,7 @@ def _shares(row: Row, given: set[str], values: Values) -> dict[str, float]:
     shares = {}
     for name in given.intersection(_POINTS):
         cell = row.cells[name]
-        if "%" in cell.column.header or label(cell.value).endswith("%"):
+        if says_percent(cell.column.header) or label(cell.value).endswith("%"):
             shares[name] = values.share(cell, percent_above=5) or 0.0
     changes = shares.get("Min", 0) < 0 or row.label("Max").startswith("+")
     return {name: share + changes for name, share in shares.items()}

@@ -6,12 +6,22 @@ from contextlib import suppress
 from typing import Any
 
 from overhaul.io.reading.clutter import skip_aloud
+from overhaul.io.reading.dates import day_orders, parse_date
 from overhaul.io.reading.log import Log
 from overhaul.io.reading.neighbours import is_duration
-from overhaul.io.reading.quantities import HOUR, Misread, Unit, duration, label, quoted, unit_of
-from overhaul.io.reading.table import Column, Row, Table
-from overhaul.io.reading.vocabulary import DATED, NUMERIC, TIMED
-from overhaul.io.reading.words import NO, key, keys, units_of
+from overhaul.io.reading.quantities import (
+    HOUR,
+    Misread,
+    Unit,
+    duration,
+    label,
+    number,
+    quoted,
+    unit_of,
+)
+from overhaul.io.reading.table import Cell, Column, Row, Table
+from overhaul.io.reading.vocabulary import DATED, FALLBACK, NUMERIC, TIMED, Meaning
+from overhaul.io.reading.words import NO, YES, key, keys, units_of
 
 SCHEDULERS = ("MS Project", "Primavera P6", "GanttProject")
 """The systems that count durations and lags in days, unless they say otherwise."""
@@ -57,7 +67,7 @@ def _lag(found: re.Match[str], letters: dict[str, tuple[str, bool]]) -> str:
 
 def inactive_rows(table: Table, beneath: dict[Row, list[Row]]) -> list[Row]:
     """The tasks that are switched off, themselves or through their summary."""
-    off = {row for row in table.rows if key(row.label("Active")) in NO}
+    off = {r for r in table.rows if key(r.label("Active")) in NO or key(r.label("Inactive")) in YES}
     off |= {row for summary in off & beneath.keys() for row in beneath[summary]}
     return [row for row in table.rows if row in off and row not in beneath]
 
@@ -80,7 +90,7 @@ def drop_unmarked_summaries(table: Table, log: Log) -> None:
         if not {"Shop", "After", "Successors"} & row.cells.keys()
         and not re.search(r"\d", row.label("Constraint date"))
         and row.label("Job") not in awaited
-        and re.search("[1-9]", row.label("Hours") + row.label("Duration"))
+        and re.search("[1-9]", row.label("Hours") or row.label("Duration"))
     ]
     reason = "summary, since it has no resource (export Outline Level to be sure)"
     skip_aloud(table, dict.fromkeys(rows, reason), log)
@@ -93,9 +103,38 @@ def restore_whole_ids(table: Table) -> None:
             row.cells["Job"] = row.cells["Job"]._replace(value=row.label("Job")[:-2])
 
 
+def number_rows(table: Table, log: Log) -> None:
+    """Give ids to MS Project's rows where none is headed so, since its links go by them."""
+    links = [row.label("After") for row in table.rows if "After" in row.cells]
+    named = any(row.label("Description")[:1].isdigit() for row in table.rows)
+    if table.system != "MS Project" or named or {link[:1].isdigit() for link in links} != {True}:
+        return
+    first = table.columns[0]
+    typed = [label(value) for value in first.values]
+    spare = not (first.meaning or first.ignored) and len(set(typed)) == len(table.rows)
+    if spare and all(map(str.isdecimal, typed)):
+        column, numbers = first, typed
+        column.meaning = Meaning("Job", FALLBACK)
+        log.note(f"Links go by the numbers in '{first.header}'.")
+    else:
+        column = table.used["Description"][0]
+        numbers = [str(row.number - table.header_row) for row in table.rows]
+        message = "With no column ID, tasks are numbered from 1 as listed, and links go by that."
+        log.warn(table.place, f"{message} If rows were hidden or left out, export the ID too.")
+    table.used["Job"] = [column]
+    for row, name in zip(table.rows, numbers, strict=True):
+        row.cells["Job"] = Cell(name, column, row.number, "Job")
+
+
 def assume_days(table: Table, log: Log) -> None:
-    """A scheduling program's durations with no unit are days."""
-    for column in table.columns if table.system in SCHEDULERS else ():
+    """Durations with no unit are days in a scheduling program, or where the dates show it."""
+    if table.system in SCHEDULERS:
+        why = f"as {table.system} counts"
+    elif _dates_count_days(table):
+        why = "as the start and finish dates show"
+    else:
+        return
+    for column in table.columns:
         timed = column.meaning and column.field in TIMED & NUMERIC and is_duration(column)
         if timed and not column.unit and "hrcnt" not in key(column.header):
             units = _units_in(column.values)
@@ -103,9 +142,28 @@ def assume_days(table: Table, log: Log) -> None:
                 column.meaning = column.meaning._replace(unit=_DAY)
                 log.warn(
                     table.place,
-                    f"'{column.header}' names no unit, and is read as days, as {table.system} "
-                    f"counts. If it is hours, head it '{column.header} (h)'.",
+                    f"'{column.header}' names no unit, and is read as days, {why}. "
+                    f"If it is hours, head it '{column.header} (h)'.",
                 )
+
+
+def _dates_count_days(table: Table) -> bool:
+    """Whether nearly every bare duration is about the number of days between its two dates."""
+    if (
+        not {"Hours", "Planned start", "Planned finish"} <= table.used.keys()
+        or "Unit" in table.used
+    ):
+        return False
+    ends = ("Planned start", "Planned finish")
+    orders = day_orders(value for name in ends for value in table.used[name][0].values)
+    fits = []
+    for row in table.rows[:200]:
+        with suppress(Misread):
+            first, last = (parse_date(row.label(name), next(iter(orders), None)) for name in ends)
+            if first and last and (amount := number(row.label("Hours"), ".")) > 1:
+                days = last.toordinal() - first.toordinal() + 1
+                fits.append(5 / 7 * days - 3 <= amount <= days)
+    return sum(fits) > 0.8 * len(fits)
 
 
 def duration_unit(table: Table) -> Unit | None:
@@ -188,6 +246,10 @@ _MOVES_DATES = (
         'is no deadline for the plan unless you give --column "{}=Due"',
     ),
     (
+        "^(crew|team|staff|gang|manpower|(no|number)of(staff|techs|technicians|resources))$",
+        'is not used. If it is the number of people on a job, give --column "{}=Workers"',
+    ),
+    (
         "constraint|restriction|levell?ingdelay|suspend|^resume|^stop$|expectedfinish|external"
         "|recurring|^offset",
         "may move dates, and is not modelled",
@@ -201,7 +263,7 @@ def _name_what_moves_dates(table: Table, log: Log) -> None:
         if column.meaning or column.ignored:
             continue
         name = key(column.english)
-        if any(re.search(r"\d ?(FS|SS|FF|SF)\b", str(value)) for value in column.values[:200]):
+        if _looks_like_links(column, table):
             name += "pred"
         if linked and re.search("^(uniqueid|wbs)?(pred|succ)(ecessor|essor|list|details)", name):
             continue  # the same links in another spelling
@@ -212,6 +274,21 @@ def _name_what_moves_dates(table: Table, log: Log) -> None:
             log.warn(
                 table.place, f"{message} It is filled for these jobs.", quoted(row.label("Job"))
             )
+
+
+def _looks_like_links(column: Column, table: Table) -> bool:
+    """Whether it has link codes, or names other jobs throughout and leaves some rows blank."""
+    if any(re.search(r"\d ?(FS|SS|FF|SF)\b", str(value)) for value in column.values[:200]):
+        return True
+    if "After" in table.used or not 0 < len(column.values) < len(table.rows):
+        return False
+    ids = {row.label("Job") for row in table.rows}
+    for row in table.rows:
+        for link in filter(None, re.split("[,;] ?", label(row.values.get(column.index or 0)))):
+            job = link if link in ids else re.sub(r"(?<=\d) ?[A-Z]{2}\b.*", "", link)
+            if job not in ids or job == row.label("Job"):
+                return False
+    return True
 
 
 def _says_something(value: Any) -> bool:

@@ -262,6 +262,8 @@ def _warn_of_columns(table: Table, log: Log) -> None:
         "Assignments",
         "Resources",
     )
+    if table.layout.role == "Links" and not {"Link type", "Lag"} <= table.used.keys():
+        quiet = False  # one of them may hold just that
     if unused and not quiet:
         log.warn(table.place, f"These columns are not used: {listed(unused, 60)}.")
     if table.layout.role not in ("Settings", "History"):

@@ -62,6 +62,8 @@ class JobList:
         self.statuses = Statuses(self.setup, self.values)
         self.resources = Resources(self.values, self.listed)
         if "Job" not in table.used:
+            exports.number_rows(table, log)
+        if "Job" not in table.used:
             table.used["Job"] = table.used["Description"]
             for row in table.rows:
                 if cell := row.cells.pop("Description", None):

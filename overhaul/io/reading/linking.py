@@ -10,7 +10,7 @@ from overhaul.io.reading.exports import SCHEDULERS, duration_unit
 from overhaul.io.reading.languages import LANGUAGES
 from overhaul.io.reading.links import KINDS, Ids, LinkReader, Typed
 from overhaul.io.reading.outline import without_summaries
-from overhaul.io.reading.quantities import HOUR, quoted
+from overhaul.io.reading.quantities import HOUR, is_nothing, quoted
 from overhaul.io.reading.setup import Setup
 from overhaul.io.reading.shifts import Calendars
 from overhaul.io.reading.table import Row, Table
@@ -103,7 +103,23 @@ class Linking:
 
     def _typed(self, row: Row, field: str) -> list[Link]:
         self.reader.ids.order = row.label("Job") if "Operation" in row.cells else ""
-        return self.reader.read(row.get(field))
+        links = self.reader.read(row.get(field))
+        if links and field == "After" and {"Link type", "Lag"} & row.cells.keys():
+            return self._with_columns(row, links)
+        return links
+
+    def _with_columns(self, row: Row, links: list[Link]) -> list[Link]:
+        """Kinds and lags in columns of their own: one for all of a job's links, or one each."""
+        parts = [row.cells] * len(links)
+        for name in {"Link type", "Lag"} & row.cells.keys() if len(links) > 1 else ():
+            typed = re.split("[;,\n]", self.values.text(row.cells[name]))
+            if len(typed) == len(links):
+                cells = (row.cells[name]._replace(value=each) for each in typed)
+                parts = [part | {name: cell} for part, cell in zip(parts, cells, strict=True)]
+        return [
+            link == Link(link.job) and self._listed(replace(row, cells=part), link.job) or link
+            for link, part in zip(links, parts, strict=True)
+        ]
 
     def _drop_unlisted(self, links: Links) -> None:
         """An export that was filtered still names the rows that it left out."""
@@ -120,7 +136,7 @@ class Linking:
                 return False
             if numbered:
                 return gaps and link.job.isdecimal()
-            return self.table.system in SCHEDULERS and bool(re.fullmatch(r"[\w.-]+", link.job))
+            return self.table.system == "Primavera P6" and bool(re.fullmatch(r"[\w.-]+", link.job))
 
         message = "Links to rows that the file does not hold are not used, as if those were done."
         self._drop(links, filtered_out, message)
@@ -157,13 +173,13 @@ class Linking:
         return job
 
     def _listed(self, row: Row, before: str) -> Link | None:
-        typed = row.label("Link") or "FS"
+        typed = "FS" if is_nothing(row.label("Link type")) else row.label("Link type") or "FS"
         kind = _KIND_WORDS.get(key(typed)) or self.reader.kinds.get(typed.upper())
         if kind is None:
             message = f"{quoted(typed)} is not a kind of link."
-            self.log.problem(row.place("Link"), message, "Use FS, SS, FF or SF.")
+            self.log.problem(row.place("Link type"), message, "Use FS, SS, FF or SF.")
             return None
-        cell = row.get("Lag") or row.cells["Predecessor"]
+        cell = row.get("Lag") or row.get("Predecessor") or row.cells["After"]
         if key(cell.column.header) == "laghrcnt" and cell.column.meaning:
             cell.column.meaning = cell.column.meaning._replace(unit=HOUR)
         with self.values.reading(cell):

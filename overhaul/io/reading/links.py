@@ -113,6 +113,9 @@ class LinkReader:
         unit = cell.column.unit or (HOUR if key(cell.column.header) == "after" else self.bare)
         if unit is None:
             remedy = "Give the lag its unit, as in 12FS+2d or 12FS+4h."
+            if cell.column.field == "Lag":
+                remedy = f"Head it '{cell.column.header} (days)' or '{cell.column.header} (h)'."
+                raise Misread("names no unit, which is ambiguous", remedy, whole_column=True)
             raise Misread(f"has the lag {quoted(cell.value)}, whose unit is ambiguous", remedy)
         if not cell.column.unit:
             working = unit._replace(calendar=bool(unit.calendar))

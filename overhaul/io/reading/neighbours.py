@@ -1,6 +1,7 @@
 """Headers that mean one thing or another according to the columns and the values beside them."""
 
 import re
+from itertools import pairwise
 from typing import Any
 
 from overhaul.io.reading.quantities import label, unit_of
@@ -9,7 +10,9 @@ from overhaul.io.reading.vocabulary import FALLBACK, MAPPED, NUMERIC, OWN, SYNON
 from overhaul.io.reading.words import NO, YES, key, keys
 
 _DURATION = re.compile("dur|drtn|dauno|timeremaining")
-_ORDERS = keys("Order, Order number, AUFNR, Work order, WONUM, WO, WO ID, Work order number")
+_ORDERS = keys(
+    "Order, Order number, AUFNR, Work order, WONUM, WO, WO ID, Work order number, ACT_EVENT"
+)
 
 
 def resolve_by_neighbours(table: Table) -> None:
@@ -32,7 +35,9 @@ def resolve_by_neighbours(table: Table) -> None:
             column.meaning = None
         elif meaning.field == "Operation" and not (orders and _are_codes(column.values)):
             column.meaning = Meaning("Description", FALLBACK) if is_jobs else None
+    _find_beside_hours(table)
     if is_jobs:
+        _choose_unique_ids(table)
         own_ids, own_hours = ("Job", OWN) in ranks, ("Hours", OWN) in ranks
         export = not own_ids and bool(table.system or not own_hours)
         for column in table.columns:
@@ -46,6 +51,29 @@ def resolve_by_neighbours(table: Table) -> None:
     _match_progress_to_hours(table)
 
 
+def _find_beside_hours(table: Table) -> None:
+    """After the hours, a column of nothing but units gives theirs, and SAP's `No.` is the gang."""
+    is_sap = table.layout.role == "Jobs" and any(c.field == "Operation" for c in table.columns)
+    for before, column in pairwise(table.columns):
+        if column.meaning or column.ignored or not column.values:
+            continue
+        after_hours = before.field in ("Hours", "Actual", "Estimate")
+        if after_hours and all(unit_of(label(value)) for value in column.values):
+            column.meaning = Meaning("Unit", SYNONYM)
+        elif is_sap and key(column.header) == "no" and before.field in ("Hours", "Unit"):
+            column.meaning = Meaning("Workers", FALLBACK)
+
+
+def _choose_unique_ids(table: Table) -> None:
+    """MS Project's lasting ids are the jobs' where the export's only links go by them."""
+    fields = {column.field for column in table.columns}
+    lasting = {"Unique ID": "Job", "Unique ID predecessors": "After"}
+    wanted = lasting.keys() <= fields and not fields & {"After", "Successors"}
+    for column in table.columns:
+        if column.field in lasting:
+            column.meaning = Meaning(lasting[column.field], SYNONYM) if wanted else None
+
+
 def _is_another(column: Column, table: Table, export: bool) -> bool:
     """Whether a column of jobs only shares its name with one of ours."""
     field, name = column.field, key(column.english)
@@ -54,15 +82,16 @@ def _is_another(column: Column, table: Table, export: bool) -> bool:
         return export
     if field == "Cost":
         return table.system == "GanttProject"
-    if field == "Active":
+    if field in ("Link type", "Lag"):
+        return not any(other.field == "After" for other in others)
+    if field in ("Active", "Inactive"):
         return table.system != "MS Project" and not any(map(is_duration, others))
     if field == "After" and "detail" not in name:
         return any(c.field == field and "detail" in key(c.english) and c.values for c in others)
     if field == "Workers" and name != "workers":
-        fits = {
-            "number": table.system == "SAP PM" or any(c.field == "Operation" for c in others),
-            "quantity": table.system == "Maximo",
-        }
+        sap = table.system == "SAP PM" or any(c.field == "Operation" for c in others)
+        maximo = table.system == "Maximo"
+        fits = {"number": sap, "quantity": maximo, "qty": maximo}
         return not fits.get(name, True) or not any(label(v)[:1].isdigit() for v in column.values)
     return False
 

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 from overhaul.io.reading.table import Row, Table
 from overhaul.io.reading.words import YES, key
@@ -22,7 +23,28 @@ def summaries(table: Table) -> dict[Row, list[Row]]:
         marked = key(row.label("Summary")) in YES or key(row.label("Activity type")) in _NOT_WORK
         if marked or row in beneath or _is_band(row, table):
             found[row] = beneath.get(row, [])
+    if not beneath and "Summary" in table.used:
+        found |= _by_position(table, {row for row in found if key(row.label("Summary")) in YES})
     return found
+
+
+def _by_position(table: Table, marked: set[Row]) -> dict[Row, list[Row]]:
+    """With no levels, a summary holds the rows up to the next one, or to one linked with it."""
+    beneath: dict[Row, list[Row]] = {row: [] for row in marked}
+    above: list[Row] = []
+    for last, row in pairwise([None, *table.rows]):
+        if row in marked and last not in marked:
+            above = []
+        above = [each for each in above if not (_awaits(row, each) or _awaits(each, row))]
+        for summary in above:
+            beneath[summary].append(row)
+        if row in marked:
+            above.append(row)
+    return beneath
+
+
+def _awaits(row: Row, other: Row) -> bool:
+    return other.label("Job") in re.findall(r"(?:^|[,;] ?)(\d+)", row.label("After"))
 
 
 def _is_band(row: Row, table: Table) -> bool:
@@ -40,7 +62,7 @@ def _outline(table: Table) -> dict[Row, list[Row]]:
         for _, parent in above:
             beneath[parent].append(row)
         above = [*above[:30], (level, row)]
-    if "Outline level" in table.used or table.system == "GanttProject":
+    if "Outline level" in table.used or table.system in ("GanttProject", "MS Project"):
         return dict(beneath)
     return {row: rows for row, rows in beneath.items() if _may_be_summary(row)}
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from overhaul.io.reading.quantities import HOUR, Misread, Unit, duration, label, unit_of
 from overhaul.io.reading.table import Column, Table
-from overhaul.io.reading.vocabulary import NUMERIC, TIMED
+from overhaul.io.reading.vocabulary import NUMERIC, TIMED, says_percent
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def _units_of(value: object, bare: Unit) -> list[Unit | None]:
 
 
 def _described(unit: Unit | None, is_lead: bool, column: Column) -> str:
-    if unit is None or "%" in column.header:
+    if unit is None or says_percent(column.header):
         return "percent"
     calendar = unit.calendar
     if calendar is None and is_lead and column.unit:

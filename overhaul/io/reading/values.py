@@ -16,7 +16,7 @@ from overhaul.io.reading.log import Log
 from overhaul.io.reading.quantities import HOUR, Misread, Unit, is_nothing, label, quoted, tidy
 from overhaul.io.reading.table import Cell, Column, Table
 from overhaul.io.reading.times import Times
-from overhaul.io.reading.vocabulary import DATED, NEWER, NUMERIC, key, means_thousands
+from overhaul.io.reading.vocabulary import DATED, NEWER, NUMERIC, key, means_thousands, says_percent
 from overhaul.io.reading.words import NO, YES
 from overhaul.models.calendars import ALWAYS, Calendar
 from overhaul.models.checks import UNLIMITED, suggestion
@@ -135,7 +135,7 @@ class Values:
     @_located
     def relative(self, cell: Cell) -> float | None:
         """An SD that is given as a percentage of its mean; None if it is not."""
-        if "%" in cell.column.header or label(cell.value).endswith("%"):
+        if says_percent(cell.column.header) or label(cell.value).endswith("%"):
             return self.share(cell, percent_above=1)
         return None
 

@@ -24,6 +24,17 @@ RESULT_SHEETS = (
 )
 
 
+SPREADS = ("SD", "Min", "Likely", "Max")
+"""The fields that may be given as percentages of the hours."""
+
+_PERCENT = re.compile(r"(?i)(\b(in|as) )?(%|(?<![a-z])(pct|per ?cent(age)?)(?![a-z]))( of [\w ]+)?")
+
+
+def says_percent(header: str) -> bool:
+    """Whether a header has `%`, `pct` or `percent`."""
+    return bool(_PERCENT.search(header))
+
+
 class Meaning(NamedTuple):
     """What a header says: the field, how surely, and the unit or remark that it adds."""
 
@@ -60,6 +71,8 @@ class Layout:
         header = unicodedata.normalize("NFKC", header).replace("(*)", "").strip()
         if found := self._meanings.get(key(header)):
             return Meaning(*found, _trailing_unit(header) if found[0] in TIMED else None)
+        if (found := self._meanings.get(key(_PERCENT.sub(" ", header)))) and found[0] in SPREADS:
+            return Meaning(*found, None, "%")
         bracketed = header.rstrip(" *:").endswith((")", "]"))
         for name, remark in _splits(header):
             if not (found := self._meanings.get(key(name))):
@@ -136,12 +149,12 @@ NUMERIC = (TIMED - DATED) | {"Cost", "Target", "Growth", "Growth SD", "Chance", 
 _JOB = (
     "Job id, Job no, Job number, Job code, Work order, Work order id, Work order number, "
     "Work order no, WO, WO ID, WO no, WO number, WONUM, Order, Order number, AUFNR, task_code, "
-    "Activity ID, Task ID, Task card, strCode | ID"
+    "Activity ID, Task ID, Task card, strCode, ACT_EVENT | ID"
 )
 _SHOP = (
     "Shop name, Workshop, Trade, Craft, Work center, Work centre, Work ctr, Oper.WorkCenter, "
     "Operation work center, ARBPL, Resource, Resources, Resource names, Resource name, "
-    "Resource IDs, Primary resource, resource_list, rsrc_id, Resource demand "
+    "Resource IDs, Primary resource, resource_list, rsrc_id, Resource demand, ACT_TRADE "
     "| Main WorkCtr, Main work center, Department, Crew, Work group, Lead craft"
 )
 _OVERHAUL = "Overhaul name | Ship, Vessel"
@@ -151,14 +164,14 @@ _ESTIMATE = (
     "Scheduled work, ARBEI, Estimated labor hours, Estimated labour hours, ESTLABHRS, "
     "Budgeted labor units, target_work_qty, Expected time, dblTimeEstimatedHours, Duration, "
     "Estimated duration, ESTDUR, Original duration, Planned duration, target_drtn_hr_cnt, "
-    "LABORHRS, Normal duration, DAUNO, ACT_EST"
+    "LABORHRS, Normal duration, DAUNO, ACT_EST, Orig dur, Orig duration"
 )
 _ACTUAL = (
     "Actual hours, Actual work, ISMNW, Actual labor hours, Actual labour hours, ACTLABHRS, "
     "Actual labor units, act_work_qty, dblTimeSpentHours, Hours spent, Hours worked, "
     "Hours actual, Actual time"
 )
-_OPERATION = "Oper./Act., Operation/Activity, Activity, Op, VORNR"
+_OPERATION = "Oper./Act., Operation/Activity, Activity, Op, OpAc, VORNR, ACT_ACT"
 _UNIT = "Unit for work, Un., Work unit, ARBEH | Units, UoM"
 _WORK_TYPE = "WORKTYPE"
 _OFFER = {
@@ -192,7 +205,8 @@ JOBS = Layout(
         "Status": "Job status, System status, Activity status, status_code | State",
         "Hours done": _ACTUAL + " | Actual duration, act_drtn_hr_cnt",
         "Hours left": "Remaining hours, Hours remaining, Remaining work, Remaining labor units, "
-        "remain_work_qty | Time remaining, REMDUR, Remaining duration, remain_drtn_hr_cnt",
+        "remain_work_qty | Time remaining, REMDUR, Remaining duration, remain_drtn_hr_cnt, "
+        "Rem dur, Rem duration",
         "% complete": "Percent complete, % done, Activity % complete, complete_pct, % progress "
         "| Completion, % work complete",
         "Ordered on": "Ordered date, Date ordered",
@@ -200,10 +214,16 @@ JOBS = Layout(
         "After": "Predecessors, Predecessor, Depends on, Predecessor details, pred_details "
         "| pred_list, Dependencies, Prerequisites, Preceded by, Blocked by",
         "Successors": "Successor details, succ_details | Successor, succ_list",
+        "Link type": "Relationship type, Dependency type, Predecessor type | Relationship",
+        "Lag": "Lag time, Predecessor lag",
+        "Unique ID": "",
+        "Unique ID predecessors": "",
         "Chance": "Chance needed | Probability, Likelihood",
         "Workers": "Gang, Gang size, Crew size, CREWSIZE, Number of workers, People required, "
         "Persons required, ACT_PERSONS, Number of people, No. of people, Number of persons, "
-        "Number of capacities, ANZZL | Number, Quantity, People, Persons, Men, Headcount, Manning",
+        "Number of capacities, No. of capacities, No. of workers, No. of persons, No. of men, "
+        "Team size, Workers required, ANZZL "
+        "| Number, Quantity, Qty, People, Persons, Men, Headcount, Manning",
         "Needs": "Also needs",
         "Not before": "Start no earlier than, Not earlier than, SNECONSTRAINT",
         "Due": "",
@@ -221,6 +241,7 @@ JOBS = Layout(
         "Second constraint": "Secondary constraint, cstr_type2",
         "Second constraint date": "Secondary constraint date, cstr_date2",
         "Active": "",
+        "Inactive": "",
         "Task mode": "",
         "Milestone": "",
         "Suboperation": "SOp, UVORN",
@@ -245,6 +266,8 @@ NEWER = {
         "Reserve": "the jobs that keep later ones out of their shops until they can start",
         "Started on": "when each job began",
         "Finished on": "when each job ended",
+        "Link type": "the kind of each job's links",
+        "Lag": "the lag of each job's links",
     },
     "Shops": {
         "Hours per day": "the shop's own working day",
@@ -377,6 +400,15 @@ SYSTEMS = {
 }
 
 
+_SYSTEMS_BY_COMPANY = (
+    ("MS Project", "Task name, Duration, Predecessors"),
+    ("MS Project", "ID, Name, Duration, Predecessors"),
+    ("MS Project", "ID, Active, Work"),
+    ("MS Project", "Unique ID, Duration"),
+)
+"""Headers that are common enough each, and that point to a system only together."""
+
+
 def role_of(sheet: str | None) -> str | None:
     """The table that a sheet of this name holds."""
     for layout in LAYOUTS.values():
@@ -392,8 +424,11 @@ def system_of(headers: list[str]) -> str | None:
     keys = set(map(key, headers))
     if {"begindate", "duration"} <= keys:
         return "GanttProject"
-    found = (name for name, marks in SYSTEMS.items() if keys & set(map(key, marks.split(","))))
-    return next(found, None)
+    found = [name for name, marks in SYSTEMS.items() if keys & set(map(key, marks.split(",")))]
+    found += [
+        name for name, all_of in _SYSTEMS_BY_COMPANY if keys >= {*map(key, all_of.split(","))}
+    ]
+    return next(iter(found), None)
 
 
 @lru_cache(maxsize=1024)

@@ -192,6 +192,8 @@ class _Reader:
             return
         if activity.status == "waiting":
             activity.hold_until(row.moment("external_early_start_date"))
+        if row.moment("expect_end_date"):
+            self.schedule.mark(activity, quirks.EXPECTED_FINISH)
         for suffix in ("", "2"):
             if rule := row.code(f"cstr_type{suffix}", _CONSTRAINTS, Rule.NONE):
                 moment = row.moment(f"cstr_date{suffix}")

@@ -29,6 +29,9 @@ START_MILESTONE = Quirk(
     "Start milestones that lead to work on another calendar",
     "do not wait for their own to open, so that work may start a night or weekend sooner",
 )
+EXPECTED_FINISH = Quirk(
+    "Activities with an expected finish", "keep the duration that the file has, whenever they start"
+)
 LEVELLED = Quirk("Tasks with a levelling delay", "start without it, as soon as their gang is free")
 STRETCHED = Quirk(
     "Activities that are split, or whose resources start late or keep different calendars",

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from overhaul.io.reading.log import Log, Place, listed
+from overhaul.io.reading.quantities import folded
 from overhaul.io.reading.schedules.schedule import Project, Schedule
 from overhaul.io.reading.schedules.staffing import Size
 from overhaul.io.reading.schedules.yard_time import YardTime
-from overhaul.io.reading.table import Cell, Row
+from overhaul.io.reading.table import Cell, Row, Table
 from overhaul.models.checks import UNLIMITED
+from overhaul.models.package import Job
 
 _STATED = "the file's maximum units"
 _DEFAULT = "the default of one unit"
@@ -48,7 +50,13 @@ class Source:
             return _RAISED
         return _DEFAULT if size.resource.limit in (None, 0, 1) else _STATED
 
-    def explain(self, rows: Mapping[str, list[Row]], log: Log) -> None:
+    def staff_unassigned(self, jobs: Table) -> None:
+        """Leave activities with no resource to the default shop, which gives each one worker."""
+        for row in jobs.rows:
+            if row.label("Shop") == self.nobody and row.label("Hours") != "0":
+                del row.cells["Shop"], row.cells["Workers"]
+
+    def explain(self, rows: Mapping[str, list[Row]], jobs: list[Job], log: Log) -> None:
         """Say what the package rests on, once flags and the setup workbook have had their say."""
         schedule = self.schedule
         for note in (*schedule.notes, self._calendars()):
@@ -60,11 +68,27 @@ class Source:
             log.warn(Place(), f"{quirk.what} ({count:,}: {listed(ids, 5)}) {quirk.treatment}.")
         self._explain_dates(rows["Overhauls"], log)
         self._explain_sizes(rows["Shops"], log)
-        if idle := [a.id for a in schedule.activities if a.left and not a.units]:
+        self._explain_idle(rows["Shops"], jobs, log)
+
+    def _explain_idle(self, shops: list[Row], jobs: list[Job], log: Log) -> None:
+        """Name the work that takes nobody, and what the user said of shops that no work takes."""
+        idle = [
+            j.id for j in jobs if j.open and j.hours and j.shop == self.nobody and not j.workers
+        ]
+        remedy = 'To give each a worker of one shop, add --set "Default shop=NAME".'
+        if idle:
             log.note(
                 f"Activities with no people or equipment ({len(idle):,}: {listed(idle, 5)}) take "
-                "nobody, so no shop's size or emergencies can delay them."
+                f"nobody, so no shop's size or emergencies can delay them. {remedy}"
             )
+        used = {folded(name) for job in jobs for name, count in job.takes.items() if count}
+        for row in shops:
+            name, rate = row.label("Shop"), row.label("Emergencies")
+            if name not in self.sizes and folded(name) not in used:
+                given = not from_schedule(row.get("Workers")) and row.label("Workers").isdigit()
+                if (given or rate not in ("", "0")) and (name != self.nobody or not used):
+                    said = "No job takes a worker of these shops, so their size and emergencies"
+                    log.warn(Place(), f"{said} change nothing.", f"'{name}'")
 
     def _calendars(self) -> str:
         yard = self.yard
