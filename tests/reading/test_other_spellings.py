@@ -46,7 +46,8 @@ def test_durations_that_the_dates_show_to_be_hours_stay_hours():
 @pytest.mark.parametrize(
     "text",
     [
-        "ID,Task Name,Duration,Predecessors\n1,S,3d,\n2,   a,2d,\n3,   b,1d,2\n4,T,1d,1\n5,   c,1d,",
+        "ID,Task Name,Duration,Predecessors\n"
+        "1,S,3d,\n2,   a,2d,\n3,   b,1d,2\n4,T,1d,1\n5,   c,1d,",
         "Task Name,Duration,Predecessors\nS,3d,\n   a,2d,\n   b,1d,2\nT,1d,1\n   c,1d,",
         "ID,Name,Duration,After,Summary\n"
         "1,S,3d,,Yes\n2,a,2d,,No\n3,b,1d,2,No\n4,T,1d,1,Yes\n5,c,1d,,No",
@@ -145,3 +146,20 @@ def test_three_points_around_their_hours_are_hours():
 )
 def test_an_inactive_task(text):
     assert hours(from_csv(text)) == {"1": 16}
+
+
+def test_a_row_of_totals_is_beneath_no_task():
+    package = from_csv("ID,Duration,Outline Level\n1,3d,1\n2,2d,2\n3,1d,2\nTotal,6d,5")
+    assert hours(package) == {"2": 16, "3": 8}
+
+
+def test_a_row_with_no_outline_level_is_named():
+    assert warned(from_csv("ID,Duration,Outline Level\n1,2d,n/a\n2,2d,2"), "summaries: cell C2")
+
+
+def test_values_that_are_padded_with_nul():
+    assert hours(from_csv("Job,Hours\nA\0\0,8\nB\0,4\0\n")) == {"A": 8, "B": 4}
+
+
+def test_a_row_of_dashes_under_the_header():
+    assert hours(from_csv("Job,Hours\n-,-\nA,8\n")) == {"A": 8}

@@ -325,3 +325,8 @@ def test_a_default_shop_staffs_the_activities_that_name_no_resource():
 def test_an_expected_finish_is_named():
     text = xer([task("A", 16, expect_end_date="2027-03-02 17:00"), task("B", 8)])
     assert "Activities with an expected finish (1: A)" in said(text)
+
+
+def test_a_project_with_progress_began_with_its_first_work():
+    begun = task("A", 16, status_code="TK_Active", act_start_date="2027-02-25 08:00")
+    assert package(xer([begun])).overhauls[0].start == -16

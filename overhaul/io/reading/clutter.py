@@ -68,6 +68,11 @@ def _rough_amount(cell: Cell | None) -> float:
         return 0.0
 
 
+def says_total(name: str) -> bool:
+    """Whether a row's name is just a word such as `Total`."""
+    return bool(_TOTAL.fullmatch(name[:LONGEST]))
+
+
 def _is_total(row: Row, name: str, adds_up: bool, usual_words: float) -> bool:
     """A job may be called `Total rebuild`, so the word alone is not enough."""
     own = row.label(name)[:LONGEST]

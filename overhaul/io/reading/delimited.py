@@ -35,8 +35,9 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str,
             text = content.decode(candidate).rstrip("\x1a\0").lstrip("\ufeff")
         except (UnicodeError, LookupError):
             continue
-        if "\0" in text:
+        if "\0" in text and re.search(r"\A\0|\0[^\0\t\r\n,;|\"]", text):
             break
+        text = text.replace("\0", "")  # fixed-width exports pad their values with it
         if known or candidate == "utf-8":
             return text, []
         sample = next(word for word in re.findall(r'[^ \t\r\n,;"]+', text) if not word.isascii())

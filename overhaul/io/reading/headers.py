@@ -197,7 +197,7 @@ def _take_unit_row(table: Table) -> None:
     if not all(units[i] or CURRENCY.sub("", word) in ("", "%", "-") for i, word in words.items()):
         return
     timed = [c for c in table.columns if c.field in TIMED and units.get(c.index or 0)]
-    if timed or table.columns[0].index not in words:
+    if timed or words.get(table.columns[0].index or 0, "-") == "-":
         table.skip({row: "units"})
     for column in timed:
         if column.meaning and not column.meaning.remark:

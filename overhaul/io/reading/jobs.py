@@ -89,7 +89,7 @@ class JobList:
         for listed in self._companions("Resources"):
             self.resources.add_list(listed)
         self.resources.add_cells(table)
-        self.beneath = summaries(table)
+        self.beneath = summaries(table, log)
         for assigned in self._companions("Assignments"):
             tasks = {row: row.label("Job") for row in table.rows}
             self.resources.add_assignments(assigned, tasks)

@@ -2,10 +2,14 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
+from overhaul.io.reading.clutter import says_total
+from overhaul.io.reading.log import Log
+from overhaul.io.reading.quantities import Misread, number
 from overhaul.io.reading.table import Row, Table
 from overhaul.io.reading.words import YES, key
 from overhaul.models.package import Link
@@ -13,9 +17,9 @@ from overhaul.models.package import Link
 _NOT_WORK = ("wbssummary", "ttwbs", "levelofeffort", "ttloe")
 
 
-def summaries(table: Table) -> dict[Row, list[Row]]:
+def summaries(table: Table, log: Log) -> dict[Row, list[Row]]:
     """Each summary row, with the rows beneath it as far as the table shows them."""
-    beneath = _outline(table)
+    beneath = _outline(table, log)
     if not beneath and not {"Summary", "Activity type"} & table.used.keys() and not table.system:
         return {}
     found = {}
@@ -53,10 +57,10 @@ def _is_band(row: Row, table: Table) -> bool:
     return named and not {"Description", "Status"} & row.cells.keys()
 
 
-def _outline(table: Table) -> dict[Row, list[Row]]:
+def _outline(table: Table, log: Log) -> dict[Row, list[Row]]:
     beneath = defaultdict(list)
     above: list[tuple[float | str, Row]] = []
-    for row, level in _levels(table):
+    for row, level in _levels(table, log):
         while above and not _is_under(level, above[-1][0]):
             above.pop()
         for _, parent in above:
@@ -78,11 +82,10 @@ def _is_under(level: float | str, parent: float | str) -> bool:
     return level > parent
 
 
-def _levels(table: Table) -> list[tuple[Row, float | str]]:
+def _levels(table: Table, log: Log) -> list[tuple[Row, float | str]]:
     """Each row's outline level, its WBS code where each has its own, or its indent."""
     if "Outline level" in table.used:
-        levels = [(row, row.label("Outline level")) for row in table.rows]
-        return [(row, float(level)) for row, level in levels if re.fullmatch(r"\d+(\.0)?", level)]
+        return list(_stated_levels(table, log))
     codes = [(row, row.label("WBS")) for row in table.rows if "WBS" in row.cells]
     if codes and len({code for _, code in codes}) == len(codes) and table.system != "Primavera P6":
         return list(codes)
@@ -90,6 +93,20 @@ def _levels(table: Table) -> list[tuple[Row, float | str]]:
         names = [(row, str(c.value)) for row in table.rows if (c := row.get("Description"))]
         return [(row, (len(name) - len(name.lstrip())) // 3) for row, name in names]
     return []
+
+
+def _stated_levels(table: Table, log: Log) -> Iterator[tuple[Row, float]]:
+    """A row of totals may have added up the levels too, and is beneath nothing."""
+    for row in table.rows:
+        name = row.label("Job") or row.label("Description")
+        if not name or says_total(name):
+            continue
+        try:
+            yield row, number(row.label("Outline level"), ".")
+        except Misread:
+            if "Outline level" in row.cells or {"Hours", "Duration"} & row.cells.keys():
+                message = "Rows with no outline level are not taken for summaries."
+                log.warn(row.place("Outline level"), message)
 
 
 def without_summaries(

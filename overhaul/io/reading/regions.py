@@ -23,7 +23,7 @@ def name_regional_holidays(country: str, clock: Clock, first: date, last: date, 
     days = [day for day in found if day[0] <= last or 2 * len(found[day]) >= len(regions)]
     if not days:
         return
-    days.sort(key=lambda day: (-len(found[day]), day))
+    days.sort(key=lambda day: (day[0] > last, -len(found[day]), day))
     codes = [f"{country}-{region}" for region in regions]
     named = [f"{name} ({day.day} {day:%b %Y})" for day, name in days]
     log.warn(

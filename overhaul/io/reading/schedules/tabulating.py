@@ -75,9 +75,15 @@ def _cell(moment: datetime | None, yard: YardTime) -> datetime | str | None:
     return moment and spelling.moment_cell(yard.moment(moment))
 
 
+def _start(project: Project, schedule: Schedule) -> datetime | None:
+    """When a project may go on, if that is still to come; else when its first work began."""
+    now, own = schedule.status_date, max(filter(None, (project.start, project.data_date)))
+    begun = (a.started_on for a in schedule.activities if a.project is project)
+    return own if own > now else min((day for day in begun if day and day < now), default=None)
+
+
 def _overhaul(project: Project, source: Source) -> dict[str, Any]:
-    start: datetime | None = max(filter(None, (project.start, project.data_date)))
-    start = start if start and start > source.schedule.status_date else None
+    start = _start(project, source.schedule)
     due = project.must_finish or source.finish_of(project)
     return {
         "Overhaul": project.name,
