@@ -4,6 +4,7 @@
 """
 
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -26,6 +27,8 @@ from overhaul.planner.rolling.timing import runs_for, time_uncertain
 from overhaul.planner.solve import solve
 from overhaul.planner.stopping import Stop
 from overhaul.planner.verify import Solution, passes, verify
+
+Check = Callable[[Selection], Solution]
 
 
 @dataclass(frozen=True)
@@ -51,75 +54,79 @@ def decide(
     stop: Stop | None = None,
 ) -> Decision:
     """Plan again from the `last` advice and work order. Without `release`, its orders all stay."""
-    model, targets = market.model, market.model.targets
+    targets, limited = market.model.targets, stop is not None and stop.left() is not None
     search = partial(solve, forecaster, effort=effort, solver=solver, stop=stop)
-    limited = stop is not None and stop.left() is not None
     runs = runs_for(forecaster, params.ACCOUNT_EVENTS, 512 if limited else 2048, effort.runs)
     account = Account(forecaster, market, runs)
     aims, kept, spent = targets, False, None
-    if last is None:  # what `plan` chooses, unless the time since the status date rules that out
-        solution = search(Market(model) if market.now else market)
-        chosen = solution.selection
-        if market.breaches(chosen) or min(chosen.times.values(), default=math.inf) < market.now:
-            solution = search(market, start=market.standing(chosen))
+    if last is None:
+        solution = _as_plan_would(search, market)
     else:
         standing, spent = _standing(market, last), _spent(market, last)
         aims = account.aims(standing, spent)
-        solution = search(market, aims, start=standing)
         check = partial(verify, forecaster, market, aims=aims, effort=effort, stop=stop)
+        solution = _no_worse(search(market, aims, start=standing), standing, market, check)
         chosen = solution.selection
         if not release:
             quotes, hires = {**standing.quotes, **chosen.quotes}, standing.hires | chosen.hires
             chosen = market.standing(replace(chosen, quotes=quotes, hires=hires))
         elif not solution.stopped:
             chosen = account.restrain(chosen, standing, spent)
-        if (chosen.quotes, chosen.hires) != (solution.selection.quotes, solution.selection.hires):
+        if _purchases(chosen) != _purchases(solution.selection):
             checked = check(chosen)
             if kept := not release or checked.met or not solution.met:
                 solution = _instead(solution, checked)
-        steady = replace(solution.selection, order=standing.order, reserve=standing.reserve)
-        if standing.order and _work_order(model, steady) != _work_order(model, solution.selection):
-            checked = check(steady)
-            loss = (solution.forecast.chances - checked.forecast.chances).max()
-            if checked.met or (not solution.met and loss < params.NEW_ORDER):
-                solution = _instead(solution, checked)
+        solution = _in_the_last_order(solution, standing, market.model, check)
         if not solution.met and (aims > targets).any():  # only the target was promised
             solution = replace(solution, met=passes(solution.forecast, targets))
     doubt = SURE if effort.check else 0.5
     timed, forecast = time_uncertain(market, solution.selection, solution.forecast, aims, doubt)
-    held = holding(forecaster, market, timed)
     spent = account.floor(timed) if spent is None else spent
-    held, ahead = _until_next(account, market, timed, held, spent)
-
-    def by_overhaul(values: Floats) -> dict[str, float]:
-        return dict(zip(model.overhauls, values.tolist(), strict=True))
-
-    clock, crews = model.package.clock, model.package.crews
-    placed, planned = _placed(market, last), model.package.settings.sequence == "planned"
-    record = ReviewRecord(
-        as_of=as_of,
-        status_date=clock.origin,
-        status="met" if solution.met else "unreachable",
-        seed=int(forecaster.sampler.seed),
-        probabilities=by_overhaul(forecast.chances),
-        cost=market.cost(timed),
-        committed=math.fsum(placed.values()),
-        advice=_advice(market, timed, held),
-        next_review=clock.moment(held.reviews[0].at) if held.reviews else None,
-        risk_spent=by_overhaul(spent),
-        risk_ahead=by_overhaul(ahead),
-        placed=placed,
-        sequence=tuple(model.work_order(timed)) if planned else (),
-        reserve=tuple(sorted(model.reserving(timed))),
-        hires=tuple((crews[i].shop, clock.moment(crews[i].start)) for i in sorted(timed.hires)),
-    )
+    held, ahead = _until_next(account, market, timed, holding(forecaster, market, timed), spent)
+    final = replace(solution, selection=timed, forecast=forecast)
+    record = _record(market, final, held, last, as_of, int(forecaster.sampler.seed), spent, ahead)
     return Decision(solution, aims, held, kept, record)
+
+
+def _as_plan_would(search: Callable[..., Solution], market: Market) -> Solution:
+    """What `plan` chooses, unless the time since the status date rules that out."""
+    solution = search(Market(market.model) if market.now else market)
+    chosen = solution.selection
+    if market.breaches(chosen) or min(chosen.times.values(), default=math.inf) < market.now:
+        return search(market, start=market.standing(chosen))
+    return solution
+
+
+def _no_worse(found: Solution, standing: Selection, market: Market, check: Check) -> Solution:
+    """The standing advice, if it reaches the aims and the search found only dearer or failed."""
+    worse = not found.met or market.cost(found.selection) > market.cost(standing)
+    if worse and _purchases(found.selection) != _purchases(standing) and not found.stopped:
+        checked = check(standing)
+        return _instead(found, checked) if checked.met else found
+    return found
+
+
+def _in_the_last_order(
+    found: Solution, standing: Selection, model: Model, check: Check
+) -> Solution:
+    """The same purchases in the last work order, unless the new one is needed."""
+    steady = replace(found.selection, order=standing.order, reserve=standing.reserve)
+    if not standing.order or _work_order(model, steady) == _work_order(model, found.selection):
+        return found
+    checked = check(steady)
+    loss = (found.forecast.chances - checked.forecast.chances).max()
+    good_enough = checked.met or (not found.met and loss < params.NEW_ORDER)
+    return _instead(found, checked) if good_enough else found
 
 
 def _instead(found: Solution, checked: Solution) -> Solution:
     """Another selection in place of the search's, with what the search found out."""
     stopped, ordered = found.stopped or checked.stopped, found.ordered
     return replace(checked, best_chances=found.best_chances, ordered=ordered, stopped=stopped)
+
+
+def _purchases(selection: Selection) -> tuple[Mapping[str, int], frozenset[int]]:
+    return selection.quotes, selection.hires
 
 
 def _work_order(model: Model, selection: Selection) -> tuple[list[str], frozenset[str]]:
@@ -165,6 +172,41 @@ def _spent(market: Market, last: ReviewRecord) -> Floats:
     planned = 0.0 if last.next_review is None else clock.hours(last.next_review) - then
     passed = min(max(market.now - then, 0.0) / planned, 1.0) if planned > INSTANT else 1.0
     return np.array([last.risk_spent.get(n, 0) + passed * last.risk_ahead.get(n, 0) for n in names])
+
+
+def _record(
+    market: Market,
+    solution: Solution,
+    held: Holding,
+    last: ReviewRecord | None,
+    as_of: Moment,
+    seed: int,
+    spent: Floats,
+    ahead: Floats,
+) -> ReviewRecord:
+    model, chosen, placed = market.model, solution.selection, _placed(market, last)
+    clock, crews, settings = model.package.clock, model.package.crews, model.package.settings
+
+    def by_overhaul(values: Floats) -> dict[str, float]:
+        return dict(zip(model.overhauls, values.tolist(), strict=True))
+
+    return ReviewRecord(
+        as_of=as_of,
+        status_date=clock.origin,
+        status="met" if solution.met else "unreachable",
+        seed=seed,
+        probabilities=by_overhaul(solution.forecast.chances),
+        cost=market.cost(chosen),
+        committed=math.fsum(placed.values()),
+        advice=_advice(market, chosen, held),
+        next_review=clock.moment(held.reviews[0].at) if held.reviews else None,
+        risk_spent=by_overhaul(spent),
+        risk_ahead=by_overhaul(ahead),
+        placed=placed,
+        sequence=tuple(model.work_order(chosen)) if settings.sequence == "planned" else (),
+        reserve=tuple(sorted(model.reserving(chosen))),
+        hires=tuple((crews[i].shop, clock.moment(crews[i].start)) for i in sorted(chosen.hires)),
+    )
 
 
 def _placed(market: Market, last: ReviewRecord | None) -> dict[str, float]:

@@ -7,6 +7,7 @@ from numbers import Integral
 
 import numpy as np
 
+from overhaul.models.cell import Cell
 from overhaul.models.clock import OPENING
 from overhaul.models.errors import InputError, Problem
 from overhaul.models.forecast import Forecaster, wilson
@@ -53,8 +54,7 @@ def replay(
         whole, waiting, eager = first.solution.selection, [], []
         for number in range(runs):
             sampler.check()
-            life = Life(cell, sampler, number, _today(first, model.package))
-            _follow(life, first, sampler.branch(number), method)
+            life = follow(cell, first, sampler, number, method)
             waiting.append((life.outcome(), life.bought))
             eager.append((Life(cell, sampler, number, whole).outcome(), whole))
             sampler.report("Living through the overhaul", (number + 1) / runs)
@@ -81,23 +81,24 @@ def _today(made: Decision, package: Package) -> Selection:
     return Selection(quotes, dict.fromkeys(quotes, 0.0), hires, order, chosen.reserve)
 
 
-def _follow(life: Life, made: Decision, sampler: Sampler, method: str) -> None:
-    """Take `life` from a first decision through all the reviews that can still change anything."""
-    for step in count():
-        if not made.held.reviews:
-            return
+def follow(cell: Cell, made: Decision, sampler: Sampler, number: int, method: str = "auto") -> Life:
+    """One life, from a first decision through all the reviews that can still change anything."""
+    life = Life(cell, sampler, number, _today(made, cell.model.package))
+    # Fresh numbers for each review, so that their errors do not lean the same way in all lives.
+    samplers = map(sampler.branch(number).branch, count())
+    while made.held.reviews:
         life.hold(made.held.decide_on, made.held.may_start)
         life.run_for(made.held.reviews[0].at)
         if life.over:
-            return
+            break
         market = Market(Model(seen := life.seen()))
         if not (market.offers or market.hires):
-            return
-        # Fresh numbers for each review, so that their errors do not lean the same way in all lives.
-        forecaster = Forecaster(market.model, sampler.branch(step), method)
+            break
+        forecaster = Forecaster(market.model, next(samplers), method)
         made = decide(forecaster, market, made.record, seen.clock.origin, effort=DRAFT)
         today, offered = _today(made, seen), life.offered()
         life.buy(replace(today, hires=frozenset(offered[i] for i in today.hires)))
+    return life
 
 
 def _fared(market: Market, lives: list[tuple[Floats, Selection]]) -> Policy:
