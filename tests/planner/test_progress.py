@@ -98,6 +98,7 @@ def two_troubles(overrun, back):
     return overhaul.review(later(package, 20, **progress), history=history).review.changes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("overrun", "back", "names"), [(40, 65, "A M"), (15, 90, "M A")])
 def test_causes_are_named_in_order_of_effect_not_of_size(overrun, back, names):
     said = {"A": f"A is taking {overrun} hours more", "M": "The vendor slipped with M"}
@@ -120,3 +121,21 @@ def test_a_new_due_date_and_a_new_job_are_causes(package, history):
 def test_work_that_runs_to_plan_has_no_cause_and_changes_nothing(package, history):
     week = later(package, 40, B={"status": "in progress", "hours_done": 40})
     assert overhaul.review(week, history=history).review.changes == ()
+
+
+def test_a_job_that_runs_over_by_the_growth_that_was_planned_is_no_cause():
+    package = ship([job("A", 40), job("B", 100)], 200, growth=0.25, clock=MONDAY)
+    history = overhaul.review(package).review.history
+    done = later(package, 50, A=DONE | {"hours_done": 50})
+    assert overhaul.review(done, history=history).review.changes == ()
+
+
+def test_a_cause_that_works_against_the_change_is_not_the_main_one():
+    """A runs 30 hours over, but two cancelled jobs save 45. The ship is late either way."""
+    package = ship([job("A", 60), job("B", 25), job("D", 20), job("E", 140)], 100)
+    history = overhaul.review(package).review.history
+    gone, over = {"status": "cancelled"}, {"status": "in progress", "hours_left": 85}
+    week = later(package, 5, A=over | {"hours_done": 5}, B=gone, D=gone)
+    main, *others = overhaul.review(week, history=history).review.changes
+    assert main.startswith("Main cause: B was cancelled")
+    assert "Against that: A is taking 30 hours more than expected." in others

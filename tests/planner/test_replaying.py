@@ -52,6 +52,7 @@ def finish(package):
     return overhaul.evaluate(package, rough=True).overhauls[0].finish.p50
 
 
+@pytest.mark.slow
 def test_what_is_seen_of_a_fixed_life_leads_to_the_same_finish():
     """Lags that have begun, a finish that is held, dates, a gang, a weekend and overtime taken."""
     jobs = [
@@ -70,6 +71,7 @@ def test_what_is_seen_of_a_fixed_life_leads_to_the_same_finish():
         assert 8 * day + finish(life.seen()) == pytest.approx(whole, abs=0.02), day
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_lives_are_as_often_on_time_as_the_forecast_says(seed):
     package = random_yard(seed, calendars=seed > 0)
@@ -79,6 +81,7 @@ def test_lives_are_as_often_on_time_as_the_forecast_says(seed):
         assert stats.binomtest(round(1000 * share), 1000, outlook.probability).pvalue > 0.001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_replay_lives_through_yards_that_use_every_rule(seed):
     package = random_yard(seed, calendars=seed % 2 == 1, fixed=True)

@@ -8,6 +8,8 @@ from scipy import stats
 
 import overhaul
 from overhaul import Clock, Crew, InputError, Quote, Settings, Shop
+from overhaul.planner.rolling import deciding
+from overhaul.planner.verify import verify
 from tests.yards import job, later, ship
 
 MONDAY = Clock(datetime(2027, 3, 1, 8))
@@ -85,6 +87,7 @@ def either_of_two(now, then):
     return ship([job("Rest", 120, sd=15), *jobs], 195)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("as_of", [None, 2.0])
 def test_a_first_review_chooses_what_plan_chooses(as_of):
     package = either_of_two(100, 110)
@@ -93,10 +96,27 @@ def test_a_first_review_chooses_what_plan_chooses(as_of):
     assert (review.probability, review.sequence) == (plan.probability, plan.sequence)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("price", "advised"), [(99, "Now"), (80, "Later")])
 def test_advice_changes_only_for_a_real_gain(price, advised):
     first = overhaul.review(either_of_two(100, 110))
     assert sent(after(first, either_of_two(100, price))) == [advised]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("found", [(), ("Now", "Later")])
+def test_advice_that_still_holds_outlasts_a_search_that_fails_or_finds_dearer(found, monkeypatch):
+    package = either_of_two(100, 110)
+    first = overhaul.review(package)
+
+    def poor_search(forecaster, market, aims, **_):
+        return verify(
+            forecaster, market, market.select({n: market.offers[n][0] for n in found}), aims
+        )
+
+    monkeypatch.setattr(deciding, "solve", poor_search)
+    second = after(first, package)
+    assert (sent(second), second.status) == (["Now"], "met")
 
 
 def two_chains(due):
@@ -114,6 +134,7 @@ def test_the_last_work_order_stays_unless_a_new_one_pays(due, first, new):
     assert any("work order is new" in line for line in plan.review.changes) == new
 
 
+@pytest.mark.slow
 def test_an_offer_of_hands_that_was_advised_stays_against_one_barely_cheaper():
     def offered(price):
         crews = Crew("Hull", 40, 80, 2, 100), Crew("Hull", 48, 88, 2, price)
@@ -123,6 +144,7 @@ def test_an_offer_of_hands_that_was_advised_stays_against_one_barely_cheaper():
     assert [crew.start for crew in after(first, offered(99)).hires] == [40]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("painted", [4, 16])
 def test_risk_that_a_started_job_took_is_not_spent_again(painted):
     """A is late in 4 cases of 100. In the others, Paint may take only what is left of the 5."""
@@ -149,6 +171,7 @@ def lone_jobs(risks):
     return ship(jobs, 200, shops=shops, settings=Settings(review_every=2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("call", [overhaul.plan, overhaul.review])
 def test_held_jobs_that_may_each_be_started_do_not_together_break_the_promise(call):
     plan = call(lone_jobs([0.009] * 8))
@@ -169,6 +192,7 @@ def test_the_risk_of_starting_a_held_job_goes_into_the_account():
     assert plan.review.history[-1].risk_ahead["Ship"] == pytest.approx(0.008, abs=0.0015)
 
 
+@pytest.mark.slow
 def test_with_the_allowance_spent_only_an_order_that_guards_nothing_is_released():
     first = overhaul.review(lone_jobs([0.06, 0.06])).review.history[0]
     eased = lone_jobs([0.003, 1e-9])

@@ -89,6 +89,7 @@ def test_a_held_job_is_reviewed_while_it_can_still_be_started(gang, hours_per_da
     assert (first.reason, first.jobs) == ("last chance", ("Long",))
 
 
+@pytest.mark.slow
 def test_reviews_fall_on_working_mornings_not_too_close_and_not_too_far_apart():
     jobs = [job(f"J{i}", 30, 1, 7 * i) for i in range(50)]
     clock = replace(MONDAY, holidays=(date(2027, 3, 15),))
@@ -110,6 +111,7 @@ def test_routine_reviews_keep_their_weekday_or_take_the_next_working_day(every, 
     assert times == [datetime(2027, 3, day, 8) for day in days]
 
 
+@pytest.mark.slow
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(
     due=st.floats(90, 200),

@@ -5,6 +5,7 @@ random numbers, and the expected hours past the due dates are compared: the over
 shop's, so that a large cause does not hide a smaller one elsewhere.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -26,16 +27,20 @@ from overhaul.planner.rolling.timing import runs_for
 
 
 class _Cause(NamedTuple):
-    hours: float  # roughly by how much it moves the finish, to choose those worth simulating
+    hours: float  # roughly by how much it puts the finish off, to choose those worth simulating
     said: str
     undone: Callable[[], Package]
 
 
 def causes(forecaster: Forecaster, plan: Plan, last: ReviewRecord, both: Selection) -> list[str]:
-    """Sentences, the largest effect first. `both` is what this advice shares with the last."""
+    """Sentences, the largest effect first. `both` is what this advice shares with the last.
+
+    Causes that work against the sum of them all come last, since they do not explain the change.
+    """
     model, runs = forecaster.model, runs_for(forecaster, params.ASIDE_EVENTS, 256, 2048)
-    found = [*_of_work(model, last, both), *_of_dates(model, plan, last)]
-    found = sorted(found, key=lambda cause: -abs(cause.hours))[: 2 * params.MOST_NAMED]
+    kinds = _of_jobs(model, last, both), _of_shops(model, last, both), _of_dates(model, plan, last)
+    by_size = (sorted(kind, key=lambda cause: -abs(cause.hours)) for kind in kinds)
+    found = [cause for kind in by_size for cause in kind[: params.MOST_NAMED]]
 
     def tardiness(other: Model) -> float:
         forecast = Forecaster(other, forecaster.sampler, "auto").sample(both, "causes", runs)
@@ -46,24 +51,36 @@ def causes(forecaster: Forecaster, plan: Plan, last: ReviewRecord, both: Selecti
 
     def effect(cause: _Cause) -> float:
         try:
-            return abs(tardiness(Model(cause.undone())) - tardiness(model))
+            size = abs(tardiness(Model(cause.undone())) - actual)
         except InputError:  # the old due date lies before a new start
-            return 0.0
+            size = 0.0
+        return math.copysign(size + 1e-9 * abs(cause.hours), cause.hours)
 
-    if len(found) > 1:
-        found.sort(key=effect, reverse=True)
-    return [cause.said for cause in found[: params.MOST_NAMED]]
+    if len(found) < 2:
+        return [f"Main cause: {cause.said}" for cause in found]
+    actual = tardiness(model)
+    effects = [(effect(cause), cause.said) for cause in found]
+    effects = sorted(effects, key=lambda pair: -abs(pair[0]))[: params.MOST_NAMED]
+    worse = sum(size for size, _ in effects) > 0
+    main, *more = [said for size, said in effects if (size > 0) == worse]
+    against = [f"Against that: {said}" for size, said in effects if (size > 0) != worse]
+    return [f"Main cause: {main}", *(f"Also: {said}" for said in more), *against]
 
 
-def _of_work(model: Model, last: ReviewRecord, both: Selection) -> Iterator[_Cause]:
-    package, worked, unknown = model.package, defaultdict[str, float](float), set()
-    own = [j for j in model.jobs.values() if j.status != "ordered" and j.id not in both.quotes]
-    for job in package.jobs if last.to_go else ():
+def _in_house(model: Model, both: Selection, shop: str) -> list[Job]:
+    jobs = (job for job in model.jobs.values() if job.shop == shop)
+    return [job for job in jobs if job.status != "ordered" and job.id not in both.quotes]
+
+
+def _of_jobs(model: Model, last: ReviewRecord, both: Selection) -> Iterator[_Cause]:
+    """Jobs that are new or gone, or whose hours differ from what the last review expected."""
+    own = {shop: _in_house(model, both, shop) for shop in model.shops}
+    for job in model.package.jobs if last.to_go else ():
         booked, before = booked_since(job, last), last.to_go.get(job.id, 0.0)
+        if job.status != "waiting" and job.id not in last.booked:  # that was a bare estimate
+            before *= 1 + last.growth.get(job.overhaul, 0.0)
         more = (booked or 0.0) + to_go(model, job) - before
-        worked[job.shop] += (booked or 0.0) * bool(job.workers)
         if booked is None and job.id in last.to_go:
-            unknown.add(job.shop)
             more = max(more, 0.0)
         if job.status == "ordered" or job.id in both.quotes or abs(more) < max(0.1 * before, 1):
             continue
@@ -75,20 +92,25 @@ def _of_work(model: Model, last: ReviewRecord, both: Selection) -> Iterator[_Cau
             "cancelled": f"{job.id} was cancelled, which saves {amount}.",
         }[job.status]
         said = said if job.id in last.to_go else f"{job.id} is new in-house work: {amount}."
-        alone = job.open and to_go(model, job) >= more
-        jobs = [job] if alone else [other for other in own if other.shop == job.shop]
+        jobs = [job] if job.open and to_go(model, job) >= more else own[job.shop]
         yield _Cause(more / max(job.workers, 1), said, partial(_lighter, model, jobs, more))
+
+
+def _of_shops(model: Model, last: ReviewRecord, both: Selection) -> Iterator[_Cause]:
+    """Shops that lost more or fewer hours to emergencies than usual, or have many in hand."""
+    package, booked = model.package, defaultdict[str, list[float | None]](list)
+    for job in (job for job in package.jobs if job.id in last.to_go and job.workers):
+        booked[job.shop].append(booked_since(job, last))
     since = package.clock.hours(last.status_date)
     for shop in (shop for shop in package.shops if not shop.unlimited):
-        jobs, busy = (
-            [j for j in own if j.shop == shop.name],
-            shop.emergency_rate * shop.emergency_hours,
-        )
+        jobs, busy = _in_house(model, both, shop.name), shop.emergency_rate * shop.emergency_hours
         usual = model.capacity(shop.name, since, 0.0) * (1 - busy / shop.workers)
-        lost, ready = usual - worked[shop.name], any(_ready(model, job) for job in jobs)
-        if last.to_go and ready and shop.name not in unknown and abs(lost) > max(0.1 * usual, 1):
+        worked = sum(hours or 0.0 for hours in booked[shop.name])
+        known = booked[shop.name] and None not in booked[shop.name]
+        lost, ready = usual - worked, any(_ready(model, job) for job in jobs)
+        if known and ready and abs(lost) > max(0.1 * usual, 1):
             said = (
-                f"Shop {shop.name} put {number(worked[shop.name])} hours into planned work, where "
+                f"Shop {shop.name} put {number(worked)} hours into planned work, where "
                 f"its emergencies usually leave {number(usual)}."
             )
             yield _Cause(lost / shop.workers, said, partial(_lighter, model, jobs, lost))

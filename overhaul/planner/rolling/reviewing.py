@@ -120,11 +120,12 @@ def _why(forecaster: Forecaster, plan: Plan, made: Decision, last: ReviewRecord)
     found = causes(forecaster, plan, last, both)
     waiting = {job.id for job in plan.package.jobs if job.status == "waiting"}
     if not found and advised & waiting != chosen.quotes.keys():
-        found = [
-            "no single job or vendor stands out. The work has gone about as expected, and what can "
-            "still go wrong, or still be bought, has changed with the time and with any edits."
+        return [
+            "Main cause: no single job or vendor stands out. The work has gone about as expected, "
+            "and what can still go wrong, or still be bought, has changed with the time and with "
+            "any edits."
         ]
-    return [f"{'Also' if place else 'Main cause'}: {said}" for place, said in enumerate(found)]
+    return found
 
 
 def _aim(plan: Plan, made: Decision) -> str:
