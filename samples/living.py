@@ -1,98 +1,58 @@
-"""One generated life of the frigate, hour by hour, with a planner who follows each review."""
+"""One generated life of the frigate, with a planner who follows each review."""
 
-import random
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import datetime
+from itertools import pairwise
 
 import overhaul
-from overhaul import Job, Package, Plan, Shop
+from overhaul import Package, Plan, ReviewRecord
+from overhaul.models.clock import OPENING
+from overhaul.models.forecast import Forecaster
+from overhaul.models.life import Life
+from overhaul.models.model import Model
+from overhaul.models.sampler import Sampler
+from overhaul.models.selection import Selection
+from overhaul.planner.params import DRAFT
+from overhaul.planner.problem import Market
+from overhaul.planner.rolling.deciding import decide
+from overhaul.planner.rolling.replaying import follow
 
-STEP = 0.5  # hours
-GROWTH = 1.15  # this life's work runs over, which the reviews come to learn
-
-
-def reviews(package: Package, seed: int) -> Iterator[Package]:
-    """The package as it would be typed in before each review, from the first order on."""
-    life = _Life(package, random.Random(seed))
-    plan = overhaul.plan(package)
-    life.follow(plan, min(order.decide_on for order in plan.orders if order.action == "hold"))
-    history: tuple[overhaul.ReviewRecord, ...] = ()
-    while True:
-        plan = overhaul.review(seen := life.snapshot(), history=history)
-        if history or any(order.action == "order now" for order in plan.orders):
-            yield seen
-            history = plan.review.history
-        if plan.next_review is None:
-            return
-        life.follow(plan, plan.next_review)
+MORNINGS = datetime(2027, 4, 7, 8), datetime(2027, 4, 13, 8), datetime(2027, 4, 16, 8)
+LIFE = 26  # one whose work runs over, which the reviews come to learn
 
 
-class _Life:
-    """Times count from the start. A snapshot shifts them to count from its status date."""
+def reviews(package: Package) -> Iterator[Package]:
+    """The package as it would be typed in on each of the `MORNINGS`.
 
-    def __init__(self, package: Package, rng: random.Random) -> None:
-        self.package, self.rng, self.now = package, rng, 0.0
-        self.jobs = {job.id: job for job in package.jobs}
-        self.truth = {
-            job.id: GROWTH * rng.gammavariate((job.hours / job.sd) ** 2, job.sd**2 / job.hours)
-            for job in package.jobs
-        }
-        self.emergencies: dict[str, list[float]] = {shop.name: [] for shop in package.shops}
+    The weeks before them go by with the brief reviews of `replay`.
+    """
+    model, clock = Model(package), package.clock
+    times = [clock.hours(morning) + OPENING for morning in MORNINGS]
+    history: tuple[ReviewRecord, ...] = ()
+    with Sampler() as sampler:
+        forecaster = Forecaster(model, sampler, "auto")
+        first = decide(forecaster, Market(model), None, clock.origin, effort=DRAFT)
+        life = follow(model.joined(track_all=True), first, sampler, LIFE, until=times[0])
+        yield (seen := _as_typed(life))
+        for today, following in pairwise(times):
+            plan = overhaul.review(seen, history=history)
+            history = plan.review.history if plan.review else ()
+            _act(life, plan, following - today)
+            yield (seen := _as_typed(life))
 
-    def snapshot(self) -> Package:
-        clock, now = self.package.clock, self.now
-        return self.package.replace(
-            clock=replace(clock, origin=clock.moment(now, opening=True)),
-            overhauls=tuple(
-                replace(o, start=o.start - now, due=o.due - now) for o in self.package.overhauls
-            ),
-            shops=tuple(
-                replace(shop, emergencies_now=len(self.emergencies[shop.name]))
-                for shop in self.package.shops
-            ),
-            jobs=tuple(
-                replace(job, expected_back=job.expected_back - now)
-                if job.status == "ordered"
-                else job
-                for job in self.jobs.values()
-            ),
-        )
 
-    def follow(self, plan: Plan, hours: float) -> None:
-        """Place the orders that are due, and work for so many hours."""
-        for order in plan.orders:
-            if order.action == "order now":
-                self._order(self.jobs[order.job], order.quote)
-        held = {order.job: order.may_start for order in plan.orders if order.action == "hold"}
-        places = {job: place for place, job in enumerate(plan.sequence)}
-        for _ in range(max(round(hours / STEP), 1)):
-            for shop in self.package.shops:
-                self._work(shop, held, places)
-            self.now += STEP
-        for job in self.jobs.values():
-            if job.status == "ordered" and job.expected_back <= self.now:
-                self.jobs[job.id] = replace(job, status="done", expected_back=None)
+def _act(life: Life, plan: Plan, hours: float) -> None:
+    """Place the orders that cannot wait so many hours, and work for that long."""
+    now = {o.job: o.quote for o in plan.orders if o.action == "order now" or o.order_by <= hours}
+    held = [order for order in plan.orders if order.job not in now]
+    life.buy(Selection(now, order=plan.ranking, reserve=frozenset(plan.reserve)))
+    life.hold([order.job for order in held], [order.job for order in held if order.may_start])
+    life.run_for(hours + OPENING)
 
-    def _order(self, job: Job, choice: int) -> None:
-        quote = job.quotes[choice]
-        back = self.package.clock.after(self.now, quote.lead_time)
-        self.jobs[job.id] = replace(job, status="ordered", quotes=(quote,), expected_back=back)
 
-    def _work(self, shop: Shop, held: dict[str, bool], places: dict[str, int]) -> None:
-        urgent = self.emergencies[shop.name]
-        if self.rng.random() < shop.emergency_rate * STEP:
-            urgent.append(self.rng.expovariate(1 / shop.emergency_hours))
-        free = max(shop.workers - len(urgent), 0)
-        urgent[: shop.workers] = [left - STEP for left in urgent[: shop.workers] if left > STEP]
-        queue = [
-            job
-            for job in self.jobs.values()
-            if job.shop == shop.name
-            and job.status in ("waiting", "in progress")
-            and held.get(job.id, True)
-        ]
-        queue.sort(key=lambda job: (job.status == "waiting", job.id in held, places.get(job.id, 0)))
-        for job in queue[:free]:
-            hours = job.hours_done + STEP
-            status = "done" if hours >= self.truth[job.id] else "in progress"
-            self.jobs[job.id] = replace(job, status=status, hours_done=hours)
+def _as_typed(life: Life) -> Package:
+    """People book half hours."""
+    seen = life.seen()
+    jobs = (replace(job, hours_done=round(2 * job.hours_done) / 2) for job in seen.jobs)
+    return seen.replace(jobs=tuple(jobs))

@@ -158,7 +158,7 @@ def main() -> None:
     write_package(frigate(), HERE / "frigate.xlsx")
     write_package(two_ships(), HERE / "two-ships.xlsx")
     write_package(docking(), HERE / "docking.xlsx")
-    for number, package in zip((1, 2, 3), living.reviews(frigate(), seed=1), strict=False):
+    for number, package in enumerate(living.reviews(frigate()), 1):
         write_package(package, HERE / f"frigate-review-{number}.xlsx")
     shutil.copyfile(HERE / "frigate.xlsx", HERE.parent / "overhaul" / "web" / "frigate.xlsx")
 

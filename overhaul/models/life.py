@@ -24,7 +24,7 @@ class Life:
         self._yard = self._scratch.yard
         self._yard.ties["leave"] = cell.run_times(cell.departures(Selection()))
         self.bought, self._held = Selection(), frozenset[str]()
-        self.now = self._status_date = 0.0
+        self.now = self.status_date = 0.0
         links = (link for job in cell.jobs for link in job.after)
         self._lagged = {link.job for link in links if link.lag > 0 or link.share > 0}
         self.buy(first)
@@ -52,9 +52,9 @@ class Life:
 
     def run_for(self, hours: float) -> None:
         """Live on to this time of the package that `seen` gives."""
-        clock, self.now = self._cell.model.package.clock, self._status_date + hours
+        clock, self.now = self._cell.model.package.clock, self.status_date + hours
         self._step(begin=False, until=self.now)
-        self._status_date = clock.hours(clock.moment(self.now))
+        self.status_date = clock.hours(clock.moment(self.now))
 
     @property
     def over(self) -> bool:
@@ -75,7 +75,7 @@ class Life:
 
     def seen(self) -> Package:
         """The workbook as a planner would have it now. It holds nothing about the future."""
-        package, now, yard = self._cell.model.package, self._status_date, self._yard
+        package, now, yard = self._cell.model.package, self.status_date, self._yard
         present = (yard.shops["serving"] + yard.shops["queued"]).tolist()
         emergencies = {shop.name: n for shop, n in zip(self._cell.shops, present, strict=False)}
         changed = {job.id: job for job in self._progress()}

@@ -81,15 +81,22 @@ def _today(made: Decision, package: Package) -> Selection:
     return Selection(quotes, dict.fromkeys(quotes, 0.0), hires, order, chosen.reserve)
 
 
-def follow(cell: Cell, made: Decision, sampler: Sampler, number: int, method: str = "auto") -> Life:
-    """One life, from a first decision through all the reviews that can still change anything."""
+def follow(
+    cell: Cell,
+    made: Decision,
+    sampler: Sampler,
+    number: int,
+    method: str = "auto",
+    until: float = math.inf,
+) -> Life:
+    """One life, from a first decision through the reviews before `until` that can still matter."""
     life = Life(cell, sampler, number, _today(made, cell.model.package))
     # Fresh numbers for each review, so that their errors do not lean the same way in all lives.
     samplers = map(sampler.branch(number).branch, count())
     while made.held.reviews:
         life.hold(made.held.decide_on, made.held.may_start)
-        life.run_for(made.held.reviews[0].at)
-        if life.over:
+        life.run_for(min(made.held.reviews[0].at, until - life.status_date))
+        if life.over or life.now >= until - OPENING:
             break
         market = Market(Model(seen := life.seen()))
         if not (market.offers or market.hires):
