@@ -111,6 +111,10 @@ def test_the_three_tables_of_ms_project_under_any_sheet_names():
     "header",
     [
         "Auftrag,Vorgang,Arbeit,Arbeit Einheit,Anzahl",
+        "Ordre,Opération,Travail,Unité,Nombre",
+        "Orden,Operación,Trabajo,Unidad,Número",
+        "Ordem,Operação,Trabalho,Unidade,Número",
+        "Ordine,Operazione,Lavoro,UM,Numero",
         "Order,OpAc,Work,Unit,No.",
         "Order,Activity,Work,WkU,No. of capacities",
         "ACT_EVENT,ACT_ACT,ACT_EST,Unit,ACT_PERSONS",
@@ -163,3 +167,13 @@ def test_values_that_are_padded_with_nul():
 
 def test_a_row_of_dashes_under_the_header():
     assert hours(from_csv("Job,Hours\n-,-\nA,8\n")) == {"A": 8}
+
+
+def test_the_blank_lines_of_ms_project_are_no_tasks():
+    package = from_csv("ID,Name,Duration,Outline Level\n1,S,2d,1\n2,,,\n3,a,2d,2\n")
+    assert (hours(package), len(package.warnings)) == ({"3": 16}, 1)
+
+
+def test_a_mark_in_any_language_is_read_or_named():
+    package = from_csv("ID,Duration,Summary,Active\n1,2d,Tak,Tak\n2,2d,Nie,Nie\n3,1d,Nie,Yok")
+    assert hours(package) == {"3": 8} and warned(package, "the row is a job: cell D4")

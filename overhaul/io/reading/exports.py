@@ -72,6 +72,25 @@ def inactive_rows(table: Table, beneath: dict[Row, list[Row]]) -> list[Row]:
     return [row for row in table.rows if row in off and row not in beneath]
 
 
+def blank_tasks(table: Table) -> list[Row]:
+    """MS Project numbers the empty lines that part its tasks, and exports them."""
+    if table.system != "MS Project" or "Description" not in table.used:
+        return []
+    work = {"Description", "Hours", "Duration", "Likely", "Shop", "After", "Planned finish"}
+    return [
+        row for row in table.rows if row.label("Job").isdecimal() and not work & row.cells.keys()
+    ]
+
+
+def warn_of_unread_marks(table: Table, log: Log) -> None:
+    """A mark that is neither yes nor no leaves a row as work."""
+    answers = {"", *YES, *NO}
+    for field in sorted({"Summary", "Active", "Inactive"} & table.used.keys()):
+        for row in table.rows:
+            if key(row.label(field)) not in answers:
+                log.warn(row.place(field), f"Where {field} is not yes or no, the row is a job.")
+
+
 def drop_unmarked_summaries(table: Table, log: Log) -> None:
     """In an MS Project export with no outline, a summary shows only as time with no resource."""
     if table.system != "MS Project" or {"Summary", "Outline level", "WBS"} & table.used.keys():

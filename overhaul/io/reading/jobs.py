@@ -89,6 +89,8 @@ class JobList:
         for listed in self._companions("Resources"):
             self.resources.add_list(listed)
         self.resources.add_cells(table)
+        table.skip(dict.fromkeys(exports.blank_tasks(table), "blank task"))
+        exports.warn_of_unread_marks(table, log)
         self.beneath = summaries(table, log)
         for assigned in self._companions("Assignments"):
             tasks = {row: row.label("Job") for row in table.rows}

@@ -159,6 +159,10 @@ FRENCH = Language(
         "Original duration": "Durée initiale, Durée prévue",
         "Lag": "Décalage",
         "Completion": "Avancement",
+        "Order": "Ordre",
+        "Oper.WorkCenter": "Poste de travail, Poste trav.",
+        "Unit for work": "Unité de travail, Unité travail",
+        "Number": "Nombre",
     },
     units={
         "hour": "heure, heures",
@@ -234,6 +238,11 @@ SPANISH = Language(
         "Original duration": "Duración original",
         "Lag": "Posposición, Desfase",
         "Completion": "Progreso, Avance",
+        "Order": "Orden",
+        "Activity": "Operación",
+        "Oper.WorkCenter": "Puesto de trabajo, Pto.tbjo.op., Pto.trabajo",
+        "Unit for work": "Unidad de trabajo, Unidad trabajo",
+        "Number": "Cantidad de capacidades, Número",
         "Units": "Unidades",
         "Type": "Tipo",
     },
@@ -313,6 +322,11 @@ PORTUGUESE = Language(
         "Original duration": "Duração original",
         "Lag": "Latência, Retardo, Defasagem",
         "Completion": "Progresso",
+        "Order": "Ordem",
+        "Activity": "Operação",
+        "Oper.WorkCenter": "Centro de trabalho, Centro trabalho, CenTrab",
+        "Unit for work": "Unidade de trabalho, Unidade do trabalho",
+        "Number": "Número",
         "Units": "Unidades",
         "Type": "Tipo",
     },
@@ -390,6 +404,9 @@ DUTCH = Language(
         "Original duration": "Oorspronkelijke duur",
         "Lag": "Vertraging",
         "Completion": "Voortgang",
+        "Activity": "Operatie, Bewerking",
+        "Oper.WorkCenter": "Werkplek",
+        "Number": "Aantal",
     },
     units={
         "minute": "minuut, minuten",
@@ -466,6 +483,11 @@ ITALIAN = Language(
         "Original duration": "Durata originale",
         "Lag": "Ritardo",
         "Completion": "Avanzamento",
+        "Order": "Ordine",
+        "Activity": "Operazione",
+        "Oper.WorkCenter": "Centro di lavoro, Centro lavoro",
+        "Unit for work": "Unità di lavoro, Unità lavoro",
+        "Number": "Numero",
         "Type": "Tipo",
     },
     units={
@@ -501,5 +523,9 @@ ITALIAN = Language(
     "novembre, dicembre",
     weekdays="lunedì, martedì, mercoledì, giovedì, venerdì, sabato, domenica",
 )
+
+OTHER_YES = "Tak, Ano, Kyllä, Igen, Evet, Da, Да, Ναι, 是, はい, 예"
+OTHER_NO = "Nej, Nei, Nie, Ne, Ei, Nem, Hayır, Nu, Нет, Όχι, 否, いいえ, 아니요"
+"""For languages with no entry, whose headers the user maps with `--column`."""
 
 LANGUAGES = (GERMAN, FRENCH, SPANISH, PORTUGUESE, DUTCH, ITALIAN)

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
 
-from overhaul.io.reading.languages import LANGUAGES, Language
+from overhaul.io.reading.languages import LANGUAGES, OTHER_NO, OTHER_YES, Language
 
 
 @lru_cache(maxsize=4096)
@@ -25,8 +25,10 @@ def by_key(*tables: Mapping[str, str]) -> dict[str, str]:
     return {word: means for table in tables for means in table for word in keys(table[means])}
 
 
-YES = keys(",".join(("yes, y, true, 1, x, on", *(language.yes for language in LANGUAGES))))
-NO = keys(",".join(("no, n, false, 0, off", *(language.no for language in LANGUAGES))))
+YES = keys(
+    ",".join(("yes, y, true, 1, x, on", OTHER_YES, *(language.yes for language in LANGUAGES)))
+)
+NO = keys(",".join(("no, n, false, 0, off", OTHER_NO, *(language.no for language in LANGUAGES))))
 
 
 @cache
