@@ -11,6 +11,7 @@ from overhaul.models.findings import Findings, Outlook
 from overhaul.models.package import Crew, Package
 
 UNKNOWN_TIME = "too far off to say"
+_LITTLE = 0.01  # a gain in the chance that is not worth two figures
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
@@ -285,9 +286,29 @@ def prospects(plan: Findings, outlook: Outlook) -> str:
 
 
 def stressed(plan: Findings, outlook: Outlook) -> str:
-    """The chance with realistic spreads, and how to set them; empty if the package has them."""
+    """The chance with realistic spreads; empty if the package has them.
+
+    How to set them is said with the last overhaul that lacks the same ones.
+    """
     if outlook.stressed_probability is None:
         return ""
+    gaps, later = _gaps(plan, outlook), plan.overhauls[plan.overhauls.index(outlook) + 1 :]
+    whose = f"the chance for {outlook.name}" if len(plan.overhauls) > 1 else "the chance"
+    said = (
+        f"With a realistic allowance for {listing(list(gaps)) or 'overruns'}, {whose} is "
+        f"{percent(outlook.stressed_probability, outlook.target)}."
+    )
+    if not gaps or any(
+        o.stressed_probability is not None and _gaps(plan, o) == gaps for o in later
+    ):
+        return said
+    workbooks = [path.lower().endswith(_WORKBOOKS) for path in plan.package.sources]
+    where = " of a setup workbook" * (bool(workbooks) and not any(workbooks))
+    return f"{said} To plan for that, set {listing(list(gaps.values()))}{where}."
+
+
+def _gaps(plan: Findings, outlook: Outlook) -> dict[str, str]:
+    """What the package makes no allowance for, and the setting that would make one."""
     package, gaps = plan.package, {}
     if not next(o.growth_sd for o in package.overhauls if o.name == outlook.name):
         remedy = f"Growth SD to {realistic.GROWTH_SD:.0%} on Overhauls"
@@ -296,14 +317,7 @@ def stressed(plan: Findings, outlook: Outlook) -> str:
         not gaps or plan.at_vendors or any(job.quotes for job in package.jobs)
     ):
         gaps["late vendors"] = f"Lead time spread to {realistic.LEAD_TIME_SPREAD:.0%} on Settings"
-    workbooks = [str(path).lower().endswith(_WORKBOOKS) for path in package.sources]
-    where = " of a setup workbook" * (bool(workbooks) and not any(workbooks))
-    whose = f"the chance for {outlook.name}" if len(plan.overhauls) > 1 else "the chance"
-    return (
-        f"With a realistic allowance for {listing(list(gaps)) or 'overruns'}, {whose} is "
-        f"{percent(outlook.stressed_probability, outlook.target)}."
-        + (f" To plan for that, set {listing(list(gaps.values()))}{where}." if gaps else "")
-    )
+    return gaps
 
 
 def chances(plan: Findings) -> list[str]:
@@ -333,16 +347,22 @@ def levers(plan: Findings) -> str:
     """What each kind of measure gave the overhaul that needed most; empty if buying gave it all."""
     if len(plan.levers) < 3 and not reorders(plan):
         return ""
-    start, first, *later = plan.levers
+    start, *steps = plan.levers
     gaps = [
         chance - o.target for chance, o in zip(start.probabilities, plan.overhauls, strict=True)
     ]
     n = gaps.index(min(gaps))
-    shown = [_chance(plan, lever.probabilities[n], plan.overhauls[n]) for lever in plan.levers]
+    before, *shown = (_chance(plan, s.probabilities[n], plan.overhauls[n]) for s in plan.levers)
     whose = f" for {plan.overhauls[n].name}" if len(plan.overhauls) > 1 else ""
-    verb = "lift" if first.probabilities[n] > start.probabilities[n] else "take"
-    verb += "s" * (not first.label.endswith("s"))
-    said = f"{first.label} alone {verb} the chance{whose} from {shown[0]} to {shown[1]}"
-    steps = zip(later, shown[2:], strict=True)
-    rest = [f"then {lever.label.lower()} to {chance}" for lever, chance in steps]
-    return f"{', '.join([said, *rest])}."
+    first, gain = steps[0].label, steps[0].probabilities[n] - start.probabilities[n]
+    rest = [f"then {s.label.lower()} to {c}" for s, c in zip(steps[1:], shown[1:], strict=True)]
+    if rest and abs(gain) < _LITTLE:
+        second = steps[1].label.lower()
+        said = f"{first} alone {_verb('change', first)} little; {second} {_verb('lift', second)}"
+        return ", ".join([f"{said} the chance{whose} from {before} to {shown[1]}", *rest[1:]]) + "."
+    said = f"{first} alone {_verb('lift' if gain > 0 else 'take', first)}"
+    return ", ".join([f"{said} the chance{whose} from {before} to {shown[0]}", *rest]) + "."
+
+
+def _verb(verb: str, subject: str) -> str:
+    return verb if subject.endswith("hands") else f"{verb}s"

@@ -202,6 +202,23 @@ def test_what_each_measure_gave():
     assert wording.levers(plans.docking(levers=plans.docking().levers[::3])) == ""
 
 
+def test_a_measure_that_gave_under_a_point_gets_no_figures_of_its_own():
+    start, order, *rest = plans.docking().levers
+    plan = plans.docking(levers=(start, replace(order, probabilities=(0.421,)), *rest))
+    assert wording.levers(plan) == (
+        "A better work order alone changes little; overtime lifts the chance from 42.0% to 80.0%, "
+        "then sending jobs out to 95.3%."
+    )
+
+
+def test_how_to_set_a_spread_is_said_once_for_several_overhauls():
+    plan = plans.full()
+    both = tuple(replace(outlook, stressed_probability=0.5) for outlook in plan.overhauls)
+    _, first, _, second = wording.chances(replace(plan, overhauls=both))
+    assert first.endswith("the chance for Frigate is 50.0%.")
+    assert "Tanker is 50.0%. To plan for that, set Growth SD" in second
+
+
 def test_a_status_date_is_said_to_be_the_morning():
     assert wording.status_date(plans.MONDAY) == "the morning of Mon 4 Jan 2027"
     assert wording.status_date(Clock(datetime(2027, 1, 4, 12))) == "Mon 4 Jan 2027 12:00"

@@ -8,6 +8,7 @@ import pytest
 from openpyxl import load_workbook
 
 from overhaul import InputError, Settings, read, to_json, write
+from overhaul.io.workbook.measuring import Column, squeeze
 from overhaul.io.writing import render
 from tests.output import plans
 
@@ -146,3 +147,9 @@ def test_the_suffix_picks_the_kind_of_file(tmp_path):
     with pytest.raises(InputError, match=r"\.xlsx"):
         write(plan, tmp_path / "plan.pdf")
     assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_the_column_that_wraps_least_gives_way_first():
+    often, seldom, fixed = Column(40, 20, [38, 39, 40]), Column(40, 20, [40]), Column(10, 10)
+    squeeze([often, seldom, fixed], 65)
+    assert (often.width, seldom.width, fixed.width) == (35, 20, 10)

@@ -165,7 +165,7 @@ def _left_alone(plan: Plan) -> dict[str, Table]:
     def why(order: Order) -> tuple[str, str]:
         if order.action == "order now":
             return "Out", f"Goes to {order.vendor or 'a vendor'}"
-        meanwhile = "Only if nothing else is left" if order.may_start else "Don't start"
+        meanwhile = "Only if idle" if order.may_start else "Don't start"
         return "Hold", f"{meanwhile}; review {without_year(say.review(order.decide_on))}"
 
     reasons = {order.job: why(order) for order in plan.orders}

@@ -27,6 +27,7 @@ _NAMES = (
     *("At vendors", "Ask for quotes", "Chance", "Cost and chance", "What if", "Idle time"),
     "Reviews",
 )
+_ROWS_ABOVE_CHART = 26  # of a Summary that still prints on one page at a good size
 
 
 def plan_workbook(plan: Plan, origin: Mapping[str, Any] | None = None) -> bytes:
@@ -62,8 +63,8 @@ def _results(book: Workbook, plan: Plan) -> None:
     _what_if(sheets["What if"], plan)
     sheets["Idle time"].listing(tables.idle(plan), filters=False)
     _reviews(sheets["Reviews"], plan)
-    for name, sheet in sheets.items():
-        sheet.close(one_page=name == "Summary")
+    for sheet in sheets.values():
+        sheet.close()
     papers.add_letters(book, plan)
     _assumptions(Sheet(book, "Assumptions"), plan)
 
@@ -94,7 +95,10 @@ def _summary(sheet: Sheet, plan: Plan, curves: dict[str, tuple[Placed, Placed]])
                 sheet.say(line)
             sheet.gap()
     tightest = min(plan.overhauls, key=lambda o: o.probability - o.target)
+    sheet.one_page = sheet.row <= _ROWS_ABOVE_CHART
     if tightest.name in curves:
+        if not sheet.one_page:
+            sheet.new_page()
         chart = charts.chance_against_date(tightest.name, *curves[tightest.name])
         sheet.worksheet.add_chart(chart, sheet.room_for_chart())
         sheet.say(wording.curve_note(plan, tightest), NOTE)

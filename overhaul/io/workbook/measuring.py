@@ -1,6 +1,8 @@
 """How much room text takes in Calibri, in Excel's unit of column width: one digit."""
 
+from bisect import bisect
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 from unicodedata import east_asian_width
 
@@ -34,10 +36,25 @@ def lines_of(text: str, room: float) -> int:
     return lines
 
 
-def squeezed(wanted: Sequence[float], least: Sequence[float], room: float) -> list[float]:
-    """Column widths that fit in `room` if they can. The widest give way first, down to `least`."""
-    widths, most = list(wanted), max(wanted, default=0.0)
-    while sum(widths) > room and most > 0:
-        most -= 1
-        widths = [max(min(width, most), low) for width, low in zip(wanted, least, strict=True)]
-    return widths
+@dataclass
+class Column:
+    """Its width, the `least` that will do, and what each of its texts that can wrap would take."""
+
+    width: float = 0.0
+    least: float = 0.0
+    texts: list[float] = field(default_factory=list)
+
+
+def squeeze(columns: Sequence[Column], room: float) -> None:
+    """Narrow the columns to fit in `room` if they can, each time the one that wraps least."""
+
+    def wrapping(column: Column) -> int:
+        return len(column.texts) - bisect(column.texts, column.width - 1)
+
+    for column in columns:
+        column.texts.sort()
+    while sum(column.width for column in columns) > room:
+        if not (slack := [column for column in columns if column.width > column.least]):
+            return
+        column = min(slack, key=wrapping)
+        column.width = max(column.width - 1, column.least)

@@ -15,14 +15,14 @@ from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from overhaul.io.report.cells import Cell, Table, printable
-from overhaul.io.workbook.measuring import lines_of, squeezed, width_of
+from overhaul.io.workbook.measuring import Column, lines_of, squeeze, width_of
 
 INK, BLUE, GREY, GREEN, RED = "1B2733", "17508C", "5B6773", "1C6B3C", "A8231B"
 _SHADES = ("FFFFFF", "E3EDF8", "B7D0EC", "F2B98A")
 _WIDEST, _NARROWEST = 46, 20  # of a column of words, which wrap
 _PADDING = 2.6  # a cell's indent and margins
 _BOLD = 1.05
-_UPRIGHT, SIDEWAYS = 112, 160  # digits across a page in print of about nine points
+_UPRIGHT, SIDEWAYS = 122, 162  # digits across a page in print of about nine points
 _MOST_ACROSS = 195  # beyond which a sheet is printed on pages side by side
 _LONG = 2000  # rows, beyond which an empty cell is not worth writing for its border
 _PAGE = 92  # the least width, in characters, over which sentences and charts are laid out
@@ -76,15 +76,20 @@ class Sheet:
     def __init__(self, book: Workbook, name: str) -> None:
         self.worksheet = book.create_sheet(name)
         self.row = 1
-        self.widths: list[float] = []
         self.may_split = True  # whether it may be printed on several pages side by side
+        self.one_page = False  # whether it is shrunk to one page, however long it is
         self.upright = False  # whether it is printed so, however wide it is
-        self._least: list[float] = []  # the widths to which columns can be squeezed
+        self._columns: list[Column] = []
         self._wrapped: list[tuple[int, int, str, float]] = []  # row, column, text, its boldness
         self._spare: dict[int, float] = {}  # a row's height beyond its lines
         self._titles = 1
         self._sentences: list[tuple[int, str, Look]] = []
         self._styles: dict[tuple[str | None, bool, bool, int], Any] = {}
+
+    @property
+    def widths(self) -> list[float]:
+        """Those of the columns so far."""
+        return [column.width for column in self._columns]
 
     def say(self, text: str, look: Look = PLAIN) -> None:
         if not text:
@@ -174,11 +179,12 @@ class Sheet:
         self.upright = True  # on its side, a page would cut a chart in two
         return f"A{self.row - _CHART_ROWS}"
 
-    def close(self, *, one_page: bool = False) -> None:
+    def close(self) -> None:
         """Set the widths, wrap the sentences and set up the page."""
         sheet = self.worksheet
-        widths, landscape = self._fitted()
-        self.widths = widths
+        landscape = sum(self.widths) > 1.05 * _UPRIGHT and not self.upright
+        squeeze(self._columns, SIDEWAYS if landscape else _UPRIGHT)
+        widths = self.widths
         if sum(widths) < _PAGE:
             widths.append(_PAGE - sum(widths))
         for n, width in enumerate(widths, start=1):
@@ -196,23 +202,16 @@ class Sheet:
         sheet.sheet_view.showGridLines = False
         sheet.sheet_properties.tabColor = BLUE
         self._set_up_page(landscape=landscape)
-        sheet.page_setup.fitToHeight = int(one_page and self.row < 70)
 
     def add_columns(self, count: int, width: float) -> None:
         """Add columns that the caller fills. From here on, no column is squeezed."""
-        self.widths += [width] * count
-        self._least = list(self.widths)
-
-    def _fitted(self) -> tuple[list[float], bool]:
-        """The widths, with words wrapped to keep the print large; and whether the page is wide."""
-        if self.upright or sum(self.widths) <= 1.1 * _UPRIGHT:
-            return squeezed(self.widths, self._least, _UPRIGHT), False
-        return squeezed(self.widths, self._least, SIDEWAYS), True
+        self._columns = [Column(w, w) for w in (*self.widths, *[width] * count)]
 
     def _set_up_page(self, *, landscape: bool) -> None:
         sheet = self.worksheet
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
         sheet.page_setup.orientation = "landscape" if landscape else "portrait"
+        sheet.page_setup.fitToHeight = int(self.one_page)
         sheet.page_setup.fitToWidth = (
             math.ceil(sum(self.widths) / _MOST_ACROSS) if self.may_split else 1
         )
@@ -250,7 +249,7 @@ class Sheet:
         """LibreOffice does not always grow a row to fit text that wraps."""
         lines: dict[int, int] = {}
         for row, column, text, boldness in self._wrapped:
-            room = (self.widths[column] - _PADDING) / boldness + 0.01
+            room = (self._columns[column].width - _PADDING) / boldness + 0.01
             lines[row] = max(lines.get(row, 1), lines_of(text[:2000], room))
         for row, most in lines.items():
             self.worksheet.row_dimensions[row].height = min(
@@ -270,15 +269,16 @@ class Sheet:
         self.row += 1
 
     def _widen(self, table: Table) -> None:
-        for widths in (self.widths, self._least):
-            widths += [0.0] * (len(table.columns) - len(widths))
-        for n, name in enumerate(table.columns):
-            cells = {row[n] for row in table.cells}
+        self._columns += [Column() for _ in table.columns[len(self._columns) :]]
+        for name, column, cells in zip(
+            table.columns, self._columns, zip(*table.cells, strict=True), strict=False
+        ):
             heading = _BOLD * _heading_width(name)
             wanted = max(heading, *map(_width, cells))
             least = max(heading, *(_NARROWEST if _wraps(cell) else _width(cell) for cell in cells))
-            self.widths[n] = max(self.widths[n], min(wanted, _WIDEST) + _PADDING)
-            self._least[n] = max(self._least[n], min(least, _WIDEST) + _PADDING)
+            column.width = max(column.width, min(wanted, _WIDEST) + _PADDING)
+            column.least = max(column.least, min(least, _WIDEST) + _PADDING)
+            column.texts += [_width(cell) + _PADDING for cell in cells if _wraps(cell)]
 
 
 def _wraps(cell: Cell) -> bool:
