@@ -115,6 +115,13 @@ def test_the_gantt_sheet_draws_the_due_date_in_its_own_column(book):
     assert painted.sqref.ranges.pop().bounds == (min(days), 4, max(days), 12)
 
 
+def test_a_bar_that_runs_past_its_due_date_does_not_hide_it():
+    plan = plans.docking()
+    late = tuple(replace(w, finish_p80=192) if w.job == "D-5" else w for w in plan.work)
+    sheet = opened(replace(plan, work=late))["Gantt"]
+    assert [row[0] for row in sheet.values if "|" in row] == ["D-5"]
+
+
 def test_load_is_the_share_of_each_week_that_is_worked():
     hull, crane, painters = tables.weekly_load(plans.docking()).cells
     assert [cell.text for cell in hull] == ["Hull", "25%", "19%", "12%", "6%", "0%"]

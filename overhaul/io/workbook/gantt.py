@@ -22,9 +22,9 @@ from overhaul.models.results import Plan
 
 _COLOURS = {CHAIN: RED, IN_HOUSE: "7FA6D1", AT_VENDOR: GREEN, TO_GO_OUT: "9CCFAE"}
 _UNTIL_P80 = "DDE1E5"
-_MOST_COLUMNS = 48
+_MOST_COLUMNS = 42
 _MOST_JOBS = 3000
-_NARROW, _WIDE = 1.7, 4.0  # the bounds of a column of the chart
+_NARROW, _WIDE = 2.0, 4.0  # a column of the chart; any narrower, and its date turns into ##
 _LABEL = 30  # characters of a description; a row that wrapped would make its bar thicker
 _LINE = Side("medium", color=INK)
 _DUE = Border(right=_LINE), Border(left=_LINE)  # from both sides, or a bar's own border hides it
@@ -66,6 +66,9 @@ def draw(sheet: Sheet, plan: Plan) -> None:
         due = due_column[bar.overhaul] if bar.due is None else _column_of(say, bar.due, edges)
         for column, border in enumerate(_DUE, first + due):
             sheet.worksheet.cell(row, column).border = border
+        if _column_of(say, min(max(bar.finish, bar.p80 or 0), chart.frame.scale.high), edges) > due:
+            mark = sheet.worksheet.cell(row, first + due, "|")  # a bar paints over the line
+            mark.font, mark.alignment = Font(bold=True, color=INK), Alignment("right")
 
 
 def _table(say: Figures, bars: Sequence[Bar]) -> Table:
