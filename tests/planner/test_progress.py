@@ -139,3 +139,23 @@ def test_a_cause_that_works_against_the_change_is_not_the_main_one():
     main, *others = overhaul.review(week, history=history).review.changes
     assert main.startswith("Main cause: B was cancelled")
     assert "Against that: A is taking 30 hours more than expected." in others
+
+
+def test_work_that_runs_to_estimate_releases_cover_against_growth_and_says_so():
+    small = [job(f"J{i}", 4, sd=1) for i in range(20)]
+    package = ship([*small, job("Rest", 80, sd=4), job("C", 50, 7, 20)], 240, growth_sd=0.2)
+    done = {f"J{i}": DONE | {"hours_done": 3 + 2 * (i % 2)} for i in range(20)}
+    history = overhaul.review(package).review.history
+    review = overhaul.review(later(package, 80, **done), history=history).review
+    assert review.released == ("C",)
+    # Twenty jobs with an SD of a quarter: 1 / sqrt(20 * 16 + 25) is 5%.
+    assert review.changes[0].startswith("Main cause: The pace of Ship is better known")
+    assert review.changes[0].endswith("by 5%, not 20%.")
+
+
+def test_overtime_that_is_no_longer_needed_is_named():
+    package = ship([job("A", 60), job("B", 50)], 100, crews=(Crew("Hull", 40, 80, 1, 5, 12),))
+    first = overhaul.review(package)
+    assert len(first.hires) == 1
+    eased = overhaul.review(later(package, 0, B={"hours": 30}), history=first.review.history)
+    assert "Overtime or hands are no longer advised for: Hull." in eased.review.changes

@@ -16,6 +16,7 @@ import numpy as np
 
 from overhaul.models.errors import InputError
 from overhaul.models.forecast import Forecaster
+from overhaul.models.learning import learn
 from overhaul.models.model import Model
 from overhaul.models.package import Job, Package
 from overhaul.models.results import Plan, ReviewRecord
@@ -24,6 +25,11 @@ from overhaul.models.wording import day, number, when
 from overhaul.planner.rolling import params
 from overhaul.planner.rolling.progress import booked_since, to_go
 from overhaul.planner.rolling.timing import runs_for
+
+_UNEXPLAINED = (
+    "no single job or vendor stands out. What can still go wrong, or still be bought, has changed "
+    "with the time and with any edits."
+)
 
 
 class _Cause(NamedTuple):
@@ -35,10 +41,11 @@ class _Cause(NamedTuple):
 def causes(forecaster: Forecaster, plan: Plan, last: ReviewRecord, both: Selection) -> list[str]:
     """Sentences, the largest effect first. `both` is what this advice shares with the last.
 
-    Causes that work against the sum of them all come last, since they do not explain the change.
+    Causes that work against the change in the advice come last, since they do not explain it.
     """
     model, runs = forecaster.model, runs_for(forecaster, params.ASIDE_EVENTS, 256, 2048)
-    kinds = _of_jobs(model, last, both), _of_shops(model, last, both), _of_dates(model, plan, last)
+    whole = [*_of_dates(model, plan, last), *_of_doubt(model, last)]
+    kinds = _of_jobs(model, last, both), _of_shops(model, last, both), whole
     by_size = (sorted(kind, key=lambda cause: -abs(cause.hours)) for kind in kinds)
     found = [cause for kind in by_size for cause in kind[: params.MOST_NAMED]]
 
@@ -56,15 +63,26 @@ def causes(forecaster: Forecaster, plan: Plan, last: ReviewRecord, both: Selecti
             size = 0.0
         return math.copysign(size + 1e-9 * abs(cause.hours), cause.hours)
 
-    if len(found) < 2:
-        return [f"Main cause: {cause.said}" for cause in found]
-    actual = tardiness(model)
-    effects = [(effect(cause), cause.said) for cause in found]
-    effects = sorted(effects, key=lambda pair: -abs(pair[0]))[: params.MOST_NAMED]
-    worse = sum(size for size, _ in effects) > 0
-    main, *more = [said for size, said in effects if (size > 0) == worse]
-    against = [f"Against that: {said}" for size, said in effects if (size > 0) != worse]
-    return [f"Main cause: {main}", *(f"Also: {said}" for said in more), *against]
+    actual = tardiness(model) if len(found) > 1 else 0.0
+    effects = [(effect(cause) if len(found) > 1 else cause.hours, cause.said) for cause in found]
+    effects.sort(key=lambda pair: -abs(pair[0]))
+    trend = _trend(plan, last)
+    worse = (trend or sum(size for size, _ in effects)) > 0
+    along = [said for size, said in effects if (size > 0) == worse] or [_UNEXPLAINED] * (
+        trend is not None
+    )
+    against = [said for size, said in effects[: params.MOST_NAMED] if (size > 0) != worse]
+    lines = [f"{'Also' if place else 'Main cause'}: {said}" for place, said in enumerate(along)]
+    lines = lines[: max(params.MOST_NAMED - len(against), 1)]
+    return [*lines, *(f"Against that: {said}" for said in against)]
+
+
+def _trend(plan: Plan, last: ReviewRecord) -> float | None:
+    """By how much the advice has become dearer; None if it names the same jobs."""
+    waiting = {job.id for job in plan.package.jobs if job.status == "waiting"}
+    before = {advice.job: advice.cost for advice in last.advice if advice.job in waiting}
+    now = {order.job: order.cost for order in plan.orders}
+    return None if now.keys() == before.keys() else sum(now.values()) - sum(before.values())
 
 
 def _in_house(model: Model, both: Selection, shop: str) -> list[Job]:
@@ -137,7 +155,7 @@ def _of_dates(model: Model, plan: Plan, last: ReviewRecord) -> Iterator[_Cause]:
         if abs(due - overhaul.due) >= 1:
             said = f"{name} is now due on {when(clock, overhaul.due)}, not {when(clock, due)}."
             yield _Cause(due - overhaul.due, said, partial(changed, due=due))
-        if abs(more := outlook.growth - last.growth.get(name, outlook.growth)) >= 0.02:
+        if abs(more := outlook.growth - last.growth.get(name, outlook.growth)) >= params.NEW_GROWTH:
             said = (
                 f"The rest of {name} is now planned at {outlook.growth:+.0%} on its estimates, "
                 f"not {last.growth[name]:+.0%}."
@@ -145,6 +163,43 @@ def _of_dates(model: Model, plan: Plan, last: ReviewRecord) -> Iterator[_Cause]:
             jobs = [j for j in model.jobs.values() if j.overhaul == name and j.status != "ordered"]
             hours = sum(to_go(model, job) for job in jobs) * more / (1 + outlook.growth)
             yield _Cause(more * overhaul.due, said, partial(_lighter, model, jobs, hours))
+
+
+def _of_doubt(model: Model, last: ReviewRecord) -> Iterator[_Cause]:
+    """Work that runs to estimate is news too: it rules out the growth that was guarded against."""
+    package = model.package
+
+    def as_it_was(job: Job) -> Job:
+        if job.id not in last.to_go or job.status not in ("in progress", "done"):
+            return job
+        job = replace(job, hours_left=None, finished_on=None)
+        if job.id in last.booked:
+            return replace(job, status="in progress", hours_done=last.booked[job.id])
+        return replace(job, status="waiting", hours_done=0.0, started_on=None)
+
+    if not (last.to_go and model.correlated):
+        return
+    earlier = learn(package.replace(jobs=tuple(map(as_it_was, package.jobs))))
+    for overhaul, then, now in zip(package.overhauls, earlier, model.beliefs, strict=True):
+        if (less := then.growth_sd - now.growth_sd) >= params.NEW_GROWTH:
+            said = (
+                f"The pace of {overhaul.name} is better known. Its growth is now uncertain by "
+                f"{now.growth_sd:.0%}, not {then.growth_sd:.0%}."
+            )
+            doubt = partial(_in_doubt, model, overhaul.name, then.growth_sd)
+            yield _Cause(-less * overhaul.due, said, doubt)
+
+
+def _in_doubt(model: Model, name: str, growth_sd: float) -> Package:
+    """The package with the growth that was learnt, but for one overhaul with this SD."""
+    package = model.package
+    overhauls = tuple(
+        replace(
+            o, growth=belief.growth, growth_sd=growth_sd if o.name == name else belief.growth_sd
+        )
+        for o, belief in zip(package.overhauls, model.beliefs, strict=True)
+    )
+    return package.replace(overhauls=overhauls, settings=replace(package.settings, learn=False))
 
 
 def _ready(model: Model, job: Job) -> bool:

@@ -1,8 +1,9 @@
 """What is different since the last review, in a planner's words."""
 
+from collections import Counter
 from datetime import datetime
 
-from overhaul.models.clock import INSTANT, Moment
+from overhaul.models.clock import INSTANT, MINUTE, Moment
 from overhaul.models.results import Plan, ReviewRecord
 from overhaul.models.wording import listing, money, percent, purchase
 
@@ -59,6 +60,10 @@ def changes(plan: Plan, last: ReviewRecord, now: Moment) -> list[str]:
             o.job for o, a in same if _before(a.order_by, now)
         ],
     }
+    offers = Counter(crew.shop for crew in plan.hires)
+    offers.subtract(shop for shop, start in last.hires if _on_offer(plan, shop, start))
+    groups["Overtime or hands are newly advised for"] = list(+offers)
+    groups["Overtime or hands are no longer advised for"] = list(-offers)
     said += [f"{label}: {listing(names)}." for label, names in groups.items() if names]
     shared = {name for name in plan.sequence if status[name] == "waiting"}.intersection(
         last.sequence
@@ -66,6 +71,15 @@ def changes(plan: Plan, last: ReviewRecord, now: Moment) -> list[str]:
     if [n for n in plan.sequence if n in shared] != [n for n in last.sequence if n in shared]:
         said.append("The work order is new, since that saves money or lifts the chance.")
     return said
+
+
+def _on_offer(plan: Plan, shop: str, start: Moment) -> bool:
+    """Whether the shop's offer from that moment has been neither taken nor overtaken by time."""
+    begins = plan.package.clock.hours(start)
+    offers = (crew for crew in plan.package.crews if crew.shop == shop and crew.cost is not None)
+    return any(
+        abs(c.start - begins) < MINUTE and c.start >= plan.now - 10 * INSTANT for c in offers
+    )
 
 
 def _before(first: Moment, second: Moment) -> bool:

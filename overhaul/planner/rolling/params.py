@@ -53,5 +53,8 @@ ASIDE_EVENTS = 2e6
 WORTH_CHASING = 0.01
 """The gain in chance for which a vendor is named in what to do."""
 
+NEW_GROWTH = 0.02
+"""The change in the growth, or in its SD, that is worth naming as a cause."""
+
 MOST_NAMED = 5
 """Causes, and late vendors with figures: as many as a meeting takes in."""

@@ -113,19 +113,10 @@ def _place(as_of: AsOf, clock: Clock) -> tuple[Moment, float]:
 
 
 def _why(forecaster: Forecaster, plan: Plan, made: Decision, last: ReviewRecord) -> list[str]:
-    """The causes. Advice that has changed always gets one."""
     chosen, advised = made.solution.selection, {advice.job for advice in last.advice}
     quotes = {name: quote for name, quote in chosen.quotes.items() if name in advised}
     both = replace(chosen, quotes=quotes, times={name: chosen.times[name] for name in quotes})
-    found = causes(forecaster, plan, last, both)
-    waiting = {job.id for job in plan.package.jobs if job.status == "waiting"}
-    if not found and advised & waiting != chosen.quotes.keys():
-        return [
-            "Main cause: no single job or vendor stands out. The work has gone about as expected, "
-            "and what can still go wrong, or still be bought, has changed with the time and with "
-            "any edits."
-        ]
-    return found
+    return causes(forecaster, plan, last, both)
 
 
 def _aim(plan: Plan, made: Decision) -> str:
