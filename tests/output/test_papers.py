@@ -75,6 +75,15 @@ def test_a_small_gantt_chart_has_every_job_and_marks_the_chain():
     }
 
 
+def test_without_links_a_job_must_mostly_end_last_to_be_marked():
+    def kinds(plan):
+        work = tuple(replace(item, on_last_path=0.2) for item in plan.work)
+        return {bar.kind for bar in Gantt(replace(plan, work=work)).bars}
+
+    assert "Sets the finish" in kinds(plans.docking())
+    assert "Sets the finish" not in kinds(plans.plan())
+
+
 def test_a_large_gantt_chart_has_an_overview_of_one_page_and_loses_no_job():
     chart = Gantt(plans.large())
     chain, out, shops = chart.overview().values()

@@ -21,6 +21,7 @@ _ALL_AT_ONCE = 40  # jobs that need no overview; also the rows that fit on a pag
 _MOST_IN_CHAIN = 25
 _MOST_OUT = 20
 _OFTEN = 0.1  # a job that sets the finish less often than this is not marked
+_MOSTLY = 0.5  # the same without links, where the job that ends last just began last
 _LABEL = 38  # characters beside a bar; its hint has the rest
 
 
@@ -183,9 +184,10 @@ def _due(bar: Bar) -> float:
 
 def _in_house(plan: Plan) -> Iterable[Bar]:
     jobs, outgoing = {job.id: job for job in plan.package.jobs}, {o.job for o in plan.orders}
+    often = _OFTEN if any(job.after for job in jobs.values()) else _MOSTLY
     for w in plan.work:
         if w.job not in outgoing and math.isfinite(w.start):
-            kind = CHAIN if w.on_last_path >= _OFTEN else IN_HOUSE
+            kind = CHAIN if w.on_last_path >= often else IN_HOUSE
             bar = _bar(jobs[w.job], kind, w.start, w.finish)
             yield replace(bar, p80=w.finish_p80, sets_finish=w.on_last_path)
 

@@ -275,6 +275,8 @@ class Sheet:
         ):
             heading = _BOLD * _heading_width(name)
             wanted = max(heading, *map(_width, cells))
+            if wanted < (one_line := _BOLD * width_of(name)) < wanted + 2:
+                wanted = one_line
             least = max(heading, *(_NARROWEST if _wraps(cell) else _width(cell) for cell in cells))
             column.width = max(column.width, min(wanted, _WIDEST) + _PADDING)
             column.least = max(column.least, min(least, _WIDEST) + _PADDING)
