@@ -114,9 +114,10 @@ _INTRODUCTION = (
     ("Overhaul planner", None),
     (
         "How to use it",
-        "Replace the example rows with your own, save, and run:  overhaul plan FILE.xlsx",
+        "Replace the example rows with your own, save, and press Plan on the Overhaul tab of the "
+        "Excel add-in. From a terminal:  overhaul plan FILE.xlsx",
     ),
-    ("To be sure", "overhaul check FILE.xlsx  shows how the file was understood."),
+    ("To be sure", "Check, or  overhaul check FILE.xlsx,  shows how the file was understood."),
     (
         "Help",
         "Point at a header to see what its column means. Columns that you do not need can go.",
@@ -140,7 +141,7 @@ _INTRODUCTION = (
     ),
     (
         "As work goes on",
-        "Keep Status, Hours done, Expected back and the setting Status date up to date, and run:  "
+        "Fill in the Progress sheet of the plan workbook, and press Review. From a terminal:  "
         "overhaul review FILE.xlsx",
     ),
 )

@@ -148,6 +148,7 @@ TEXT = st.text(max_size=30) | st.lists(st.sampled_from(PIECES), max_size=14).map
 ANYTHING = TEXT | st.floats() | st.integers() | st.datetimes() | st.timedeltas() | st.booleans()
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=250, database=None)
 @given(ANYTHING, st.sampled_from([None, ".", ","]))
 def test_any_value_gives_a_finite_number_or_a_misread(value, mark):
@@ -168,6 +169,7 @@ CELLS += [
 ]
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=250, database=None)
 @given(st.sampled_from(CELLS), ANYTHING, st.booleans())
 def test_any_value_in_any_cell_gives_a_package_or_a_located_error(cell, value, dated):

@@ -35,6 +35,7 @@ def covers(estimate, truth):
     return low < truth < high and estimate.value == pytest.approx(truth, rel=0.25)
 
 
+@pytest.mark.slow
 def test_it_recovers_emergencies_from_bookings(history, tmp_path):
     random, rows = np.random.default_rng(1), []
     for day in WORKING_DAYS:
@@ -56,6 +57,7 @@ def test_it_recovers_emergencies_from_bookings(history, tmp_path):
     assert (package.shops[1].workers, package.warnings) == (3, ())
 
 
+@pytest.mark.slow
 def test_it_recovers_spread_and_growth(history, tmp_path):
     random, rows = np.random.default_rng(2), []
     for ship in range(60):
@@ -148,6 +150,7 @@ def test_a_tiny_overhaul_does_not_outweigh_the_rest(history):
     assert warned(result, "too small")
 
 
+@pytest.mark.slow
 def test_growth_follows_the_totals_among_small_wild_and_unbooked_overhauls(history):
     random, rows = np.random.default_rng(3), []
     for ship, factor in enumerate(random.gamma(1.46**2 / 0.04, 0.04 / 1.46, 40)):
@@ -202,6 +205,7 @@ def test_copied_actuals_do_not_set_a_spread_of_nothing(history, tmp_path):
     assert from_csv("Job,Hours\nA,8\n", setup=tmp_path / "fit.xlsx").settings.default_spread == 0.5
 
 
+@pytest.mark.slow
 def test_it_recovers_burstiness(history, tmp_path):
     random, rows = np.random.default_rng(5), []
     for day in WORKING_DAYS:  # in pairs or fours, a week's variance is E[n * n] / E[n] = 10 / 3
@@ -217,6 +221,7 @@ def test_it_recovers_burstiness(history, tmp_path):
     assert found == {"Deck": 1, "Hull": round(hull.burstiness, 2)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("promise", ["Promised", "Lead time (days)"])
 def test_it_recovers_each_vendors_lateness(history, tmp_path, promise):
     random, rows = np.random.default_rng(6), []

@@ -112,6 +112,7 @@ def test_a_wrong_dimension_tag_loses_no_rows():
     assert hours(read_bytes(wrong, "a.xlsm")) == {"A": 10, "B": 20}
 
 
+@pytest.mark.slow
 def test_formatting_to_the_last_row_is_an_ordinary_file():
     blank = b"".join(b'<row r="%d"><c r="A%d" s="0"/></row>' % (n, n) for n in range(4, 2**20))
     last = b'<row r="1048576"><c t="inlineStr"><is><t>Z</t></is></c><c><v>5</v></c></row>'

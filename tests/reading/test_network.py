@@ -80,6 +80,7 @@ LINKS = st.tuples(
 )
 
 
+@pytest.mark.slow
 @SEEDED
 @given(st.lists(st.tuples(NAMES, st.just(()) | LINKS), max_size=4, unique_by=lambda p: p[0][0]))
 def test_any_links_are_read_as_they_were_written(parts):
@@ -88,6 +89,7 @@ def test_any_links_are_read_as_they_were_written(parts):
     assert yard(*jobs, {"Job": "0", "After": links_cell(links)}).jobs[-1].after == links
 
 
+@pytest.mark.slow
 @SEEDED
 @given(st.lists(st.tuples(NAMES, st.integers(1, 9)), max_size=4, unique_by=lambda p: p[0][0]))
 def test_any_needs_are_read_as_they_were_written(parts):
@@ -101,6 +103,7 @@ PIECES = st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @settings(SEEDED, max_examples=200)
 @given(st.sampled_from(["After", "Needs", "Calendar"]), st.lists(PIECES, max_size=9).map("".join))
 def test_any_text_gives_a_package_or_a_located_problem(column, typed):
@@ -115,6 +118,7 @@ DAYS = st.lists(st.integers(0, 1440), unique=True, max_size=4).map(
 )
 
 
+@pytest.mark.slow
 @settings(SEEDED, max_examples=30)
 @given(
     st.tuples(DAYS.filter(lambda day: sum(b - a for a, b in day) > 0.25), *[DAYS] * 6),

@@ -177,3 +177,8 @@ def test_the_blank_lines_of_ms_project_are_no_tasks():
 def test_a_mark_in_any_language_is_read_or_named():
     package = from_csv("ID,Duration,Summary,Active\n1,2d,Tak,Tak\n2,2d,Nie,Nie\n3,1d,Nie,Yok")
     assert hours(package) == {"3": 8} and warned(package, "the row is a job: cell D4")
+
+
+def test_hours_under_an_unknown_header_are_not_passed_over_for_dates():
+    package = from_csv("Job,Start,End,Duration Full\nA,2027-03-01,2027-03-01,0.5", DATED)
+    assert warned(package, '--column "Duration Full=Hours"')

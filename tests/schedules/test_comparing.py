@@ -76,6 +76,7 @@ def test_a_schedule_that_was_never_worked_out_has_no_finish_of_its_own(tmp_path)
     assert (found["source_finish"], found["plain_finish"]) == (None, "2027-03-01T16:00")
 
 
+@pytest.mark.slow
 def test_a_saved_setup_takes_quotes_and_sizes_and_leaves_the_dates_to_the_next_export(
     cli, tmp_path
 ):

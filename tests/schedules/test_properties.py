@@ -76,6 +76,7 @@ def test_both_formats_give_the_date_that_is_counted_out_by_the_hour(chain, weeks
         assert ours == right or not package(text).calendars
 
 
+@pytest.mark.slow
 @QUICK
 @given(st.text(st.characters(categories=("L", "N", "P", "S", "Zs")), min_size=1, max_size=20))
 def test_any_name_comes_back_and_can_be_linked_to(name):
@@ -106,6 +107,7 @@ WHOLE = (
 ODD = ["", "0", "1", "2", "-1", "1e400", "nan", "9" * 11, "x", "(", "\t", "2199-12-31 24:00", "²"]
 
 
+@pytest.mark.slow
 @QUICK
 @given(st.sampled_from(WHOLE), st.data())
 def test_a_file_cut_off_anywhere_is_refused(text, data):

@@ -99,9 +99,9 @@ def _lies_outside(row: Row, low: float, high: float) -> bool:
     except Misread:
         return False
     in_days = (unit or row.cells["Hours"].column.unit or HOUR) != HOUR
-    sizes = (amount, 8 * amount) if in_days else (amount,)
+    sizes = [amount, 8 * amount] if in_days else [amount]
     if row.cells["Min"].column.unit not in (None, HOUR):
-        sizes += (amount / 8,)
+        sizes.append(amount / 8)
     return amount > 0 and not any(low <= size <= high for size in sizes)
 
 

@@ -252,7 +252,20 @@ def warn_of_system(table: Table, log: Log) -> None:
                 'Emergencies now instead, leave them out with --where "Work type!=EM".'
             )
             log.warn(table.place, message, quoted(row.label("Job")))
+    _name_unread_hours(table, log)
     _name_what_moves_dates(table, log)
+
+
+def _name_unread_hours(table: Table, log: Log) -> None:
+    """Dates are a poor stand-in for hours that the file holds under a header we do not know."""
+    for column in () if {"Hours", "Likely"} & table.used.keys() else table.columns:
+        spare = not (column.meaning or column.ignored) and _units_in(column.values)
+        if spare and re.search("dur|hours|hrs|effort|estim|labo", key(column.english)):
+            log.warn(
+                table.place,
+                f"Each job lasts from its start to its finish date, and '{column.header}' is not "
+                f'used. If that has the hours, give --column "{column.header}=Hours".',
+            )
 
 
 _MOVES_DATES = (

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
 
 from overhaul.io.reading.clutter import says_total
 from overhaul.io.reading.log import Log
@@ -36,8 +35,8 @@ def _by_position(table: Table, marked: set[Row]) -> dict[Row, list[Row]]:
     """With no levels, a summary holds the rows up to the next one, or to one linked with it."""
     beneath: dict[Row, list[Row]] = {row: [] for row in marked}
     above: list[Row] = []
-    for last, row in pairwise([None, *table.rows]):
-        if row in marked and last not in marked:
+    for position, row in enumerate(table.rows):
+        if row in marked and table.rows[position - 1] not in marked:
             above = []
         above = [each for each in above if not (_awaits(row, each) or _awaits(each, row))]
         for summary in above:
