@@ -213,7 +213,10 @@ def headline(plan: Findings) -> str:
         return " ".join([*_troubles(plan), *(_today(plan) or [_all_clear(plan)])])
     if plan.status == "missed":
         return " ".join([_not_enough(plan), *_troubles(plan)])
-    return " ".join([_out_of_reach(plan), *_troubles(plan), *_today(plan)])
+    steps = [*_troubles(plan), *_today(plan)]
+    if plan.enquiries and not steps:
+        steps = [f"Ask for quotes on {count(len(plan.enquiries), 'job')}."]
+    return " ".join([_out_of_reach(plan), *steps])
 
 
 def _troubles(plan: Findings) -> Iterator[str]:

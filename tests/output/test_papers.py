@@ -1,5 +1,6 @@
 """The papers for the meeting: two weeks for each shop, the Gantt chart, load, and the vendors."""
 
+import math
 import re
 from dataclasses import replace
 from datetime import datetime
@@ -164,6 +165,15 @@ def test_terms_worth_asking_for_are_never_rounded_up():
     assert texts(table, "Job", "Pays up to", "Lead time up to") == [
         ("D-4", "EUR 2,149", "12 working days")
     ]
+
+
+def test_with_no_price_to_go_by_an_enquiry_gives_the_delay_that_it_saves():
+    plan = plans.docking()
+    odds = 0.9532 / 0.0468 * math.exp(20 / 18)  # the curve is logistic: this is 20 hours later
+    asked = replace(plan.enquiries[0], price=None, gain=odds / (1 + odds) - 0.9532)
+    table = vendors.enquiries(replace(plan, enquiries=(asked,)))
+    assert texts(table, "Job", "Delay saved") == [("D-4", "2 working days")]
+    assert "Pays up to" not in table.columns
 
 
 def test_a_letter_asks_for_the_quoted_lead_time_and_gives_no_time_in_hand_away():

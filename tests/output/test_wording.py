@@ -246,3 +246,12 @@ def test_curves_that_would_puzzle_are_explained():
     outlook = plain.overhauls[0]
     later = replace(outlook, finish=outlook.finish_before, finish_before=outlook.finish)
     assert wording.curve_note(plain, later).startswith("An early finish is less likely")
+
+
+def test_with_no_quotes_the_first_step_is_to_ask_for_some():
+    plan = plans.out_of_reach()
+    jobs = tuple(replace(job, quotes=()) for job in plan.package.jobs)
+    bare = plan.package.replace(jobs=jobs, crews=())
+    summary = summarise(replace(plan, package=bare, orders=(), enquiries=plans.docking().enquiries))
+    assert summary.headline == "The target is out of reach. Ask for quotes on 1 job."
+    assert "No job has a quote yet" in summary.alerts[0] and "money" not in summary.alerts[0]

@@ -203,7 +203,7 @@ class Figures:
         if elapsed:
             return f"{wording.number(hours / 24)} calendar day{'s' * (hours != 24)}"
         if not self.clock.dated or hours < self.clock.hours_per_day:
-            return f"{wording.number(hours)} working hours"
+            return f"{wording.number(hours)} working hour{'s' * (hours != 1)}"
         return wording.count(int(hours / self.clock.hours_per_day + 1e-6), "working day")
 
 

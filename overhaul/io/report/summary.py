@@ -101,7 +101,11 @@ def _shortfall(plan: Plan, shortfall: Shortfall) -> str:
         remedy = f"The earliest due date that would do is {due}."
     whose = f"{shortfall.overhaul}: " if len(plan.overhauls) > 1 else ""
     means = "money" if plan.budget is None else "this budget"
-    return f"{whose}{shortfall.reason} The best chance that {means} can buy is {best}. {remedy}"
+    limit = f"The best chance that {means} can buy is {best}."
+    quoted = any(job.quotes for job in plan.package.jobs if job.open)
+    if not quoted and all(crew.cost is None for crew in plan.package.crews):
+        limit = "No job has a quote yet, so none can be sent out."
+    return f"{whose}{shortfall.reason} {limit} {remedy}"
 
 
 def _steps(plan: Plan) -> Iterator[str]:

@@ -3,9 +3,13 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from overhaul.io.report.cells import BLANK, Cell, Figures, Row, Table
 from overhaul.models.package import Job
-from overhaul.models.results import AtVendor, Order, Plan
+from overhaul.models.results import AtVendor, Order, Outlook, Plan
+
+_LEAST_GAIN = 0.0005  # a smaller one reads as +0.0%
 
 
 @dataclass(frozen=True)
@@ -42,26 +46,40 @@ def at_vendors(plan: Plan) -> Table:
 
 
 def enquiries(plan: Plan) -> Table:
-    """The jobs without a quote that would pay to send out, and on what terms."""
+    """The jobs without a quote that would pay to send out, and on what terms.
+
+    A plan with no order to measure a price by gives the delay that each would save.
+    """
     say, jobs = Figures(plan), {job.id: job for job in plan.package.jobs}
+    outlooks = {outlook.name: outlook for outlook in plan.overhauls}
     rows: list[Row] = [
         (
             *(e.job, jobs[e.job].description, say.overhaul(e.overhaul), e.shop),
             say.job_hours(e.hours),
             BLANK if e.price is None else say.money(_whole_money(e.price)),
+            "" if e.price is not None else _delay_saved(say, outlooks[e.overhaul], e.gain),
             say.span(e.lead_time) if math.isfinite(e.lead_time) else "any",
             Cell(f"{e.gain:+.1%}", e.gain, "+0.0%;-0.0%"),
         )
         for e in plan.enquiries
     ]
     columns = ("Job", "Description", "Overhaul", "Shop", "Hours")
-    columns_on = ("Pays up to", "Lead time up to", "Adds to the chance")
+    columns_on = ("Pays up to", "Delay saved", "Lead time up to", "Adds to the chance")
     note = "These jobs have no quote. Enter any that you get as Cost and Lead time, and plan again."
     if any(e.price is None for e in plan.enquiries):
-        note += " With no other order to compare, there is no saying what price would pay."
+        note += " A quote pays if it costs you less than the delay that it saves."
     empty = "No job without a quote was found worth asking about."
     title = "Worth asking for a quote"
     return Table(title, columns + columns_on, rows, note, empty).without_blanks()
+
+
+def _delay_saved(say: Figures, outlook: Outlook, gain: float) -> str:
+    """How much later the due date would have to be to give the same gain in the chance."""
+    curve, chance = outlook.curve, outlook.probability + gain
+    if gain < _LEAST_GAIN or not curve.times or chance > curve.after[-1]:
+        return ""
+    hours = float(np.interp(chance, curve.after, curve.times)) - outlook.due
+    return say.span(round(hours)) if hours >= 0.5 else ""
 
 
 def _whole_money(limit: float) -> float:
