@@ -115,7 +115,7 @@ class Gantt:
         groups = {
             title: [bar for bar in self.bars if bar in often or bar.job in linking],
             f"Jobs with a Due of their own{first}": sorted(dated, key=_due)[:_MOST_OUT],
-            "Work at vendors": out,
+            "At vendors, or to go out": out,
             "Shops, from first start to last finish": self._shops(),
         }
         return {title: bars for title, bars in groups.items() if bars}

@@ -52,7 +52,7 @@ def _results(book: Workbook, plan: Plan) -> None:
     curves = _chance(sheets["Chance"], plan)
     _summary(sheets["Summary"], plan, curves)
     _orders(sheets["Orders"], plan)
-    sheets["Work order"].listing(work.work_order(plan), titles=3)
+    sheets["Work order"].listing(Figures(plan).briefly(work.work_order(plan)), titles=3)
     _shops(sheets["Shop outlook"], plan)
     papers.two_weeks(sheets["Two weeks"], plan)
     gantt.draw(sheets["Gantt"], plan)

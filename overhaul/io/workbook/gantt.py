@@ -78,13 +78,12 @@ def _table(say: Figures, bars: Sequence[Bar]) -> Table:
             return Cell(f"{cell.value:%d %b %y}", cell.value, "d mmm yy")
         return cell
 
-    rows: list[Row] = [
-        (
-            *(*(cut(name, _LABEL) for name in bar.names), bar.kind, day(bar.start, bar.opening)),
-            *(day(bar.finish), day(bar.p80)),
-        )
-        for bar in bars
-    ]
+    def row(bar: Bar) -> Row:
+        job, description = (cut(name, _LABEL) for name in bar.names)
+        times = day(bar.start, bar.opening), day(bar.finish), day(bar.p80)
+        return job, description, bar.kind, *times
+
+    rows = [row(bar) for bar in bars]
     columns = ("Job", "Description", "Kind", "Likely start", "Likely finish", "P80 finish")
     return Table("", columns, rows)
 
