@@ -29,9 +29,9 @@ LOOK_AHEAD = 1.5
 """Jobs are listed if they are likely to start within so many times the wait for the next review."""
 
 _COLUMNS = (*layout.SHOWN, *layout.WORK, *layout.ORDER, layout.FINISHED)
-_WIDTHS = (12, 40, 12, 9.5, 33, 13, 8, 8, 21, 16, 16, 16)
+_WIDTHS = (11, 28, 10, 9, 21, 11.5, 7, 7, 14, 12.5, 12.5, 12.5)  # a page's width, at 9 points
 _HEADER_ROW = 6
-_DATE = "ddd d mmm yyyy"
+_DATE = "d mmm yyyy"
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LINE = Side(style="thin", color="BFBFBF")
 _BOX = Border(left=_LINE, right=_LINE, top=_LINE, bottom=_LINE)
@@ -122,7 +122,7 @@ def _day(clock: Clock, hours: float) -> str:
 def _lines(cell: tuple[str, Any]) -> int:
     """How many lines a value takes in its column. Not every program works that out itself."""
     name, value = cell
-    return min(max(len(textwrap.wrap(str(value), int(_WIDTHS[_COLUMNS.index(name)]) + 1)), 1), 4)
+    return min(max(len(textwrap.wrap(str(value), int(_WIDTHS[_COLUMNS.index(name)]))), 1), 5)
 
 
 def _top(sheet: Worksheet, clock: Clock) -> None:
@@ -130,7 +130,7 @@ def _top(sheet: Worksheet, clock: Clock) -> None:
     sheet["A1"].font = Font(name="Calibri", size=14, bold=True)
     sheet["A2"] = layout.STATUS_DATE
     sheet["A2"].font = _BOLD
-    _to_fill(sheet["B2"], _number_format("Ordered on", clock))
+    _to_fill(sheet["B2"], f"ddd {_DATE}" if clock.dated else "General")
     sheet["B2"].alignment = Alignment(horizontal="left")
     meaning = (
         "A date means that morning, before work starts: for Friday evening, type Monday."
@@ -199,7 +199,8 @@ def _set_up_page(sheet: Worksheet) -> None:
     sheet.print_title_rows = f"{_HEADER_ROW}:{_HEADER_ROW}"
     sheet.page_setup.orientation = "landscape"
     sheet.page_setup.fitToHeight = 0
-    sheet.page_margins = PageMargins(left=0.4, right=0.4, top=0.5, bottom=0.5)
+    sheet.page_margins = PageMargins(left=0.4, right=0.4, top=0.75, bottom=0.75)
+    sheet.oddHeader.left.text, sheet.oddFooter.right.text = "&B&A", "Page &P of &N"
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     sheet.sheet_properties.tabColor = "FFC000"
     sheet.sheet_view.showGridLines = False

@@ -93,13 +93,13 @@ def test_the_macros_windows_half_starts_the_planner_and_reads_its_answer(wine, p
     """OverhaulHost keeps to what VBA shares with VBScript, but for its types."""
     host = re.sub(r" As \w+|Option Private Module", "", modules()["OverhaulHost"])
     host = re.sub(r"CVar\(", "(", host)
-    presses = f"""
+    presses = r"""
         HostMakeFolder HostJoin(HostHome(), "requests")
         Dim folder
         folder = HostJoin(HostJoin(HostHome(), "requests"), "7")
         HostMakeFolder folder
         HostWrite HostJoin(folder, "request.txt"), _
-            "button" & vbTab & "plan" & vbLf & "file" & vbTab & "{wine.name(package)}" & vbLf
+            "button" & vbTab & "plan" & vbLf & "file" & vbTab & HostRead("C:\named.txt") & vbLf
         HostStart HostRead(HostJoin(HostHome(), "python.txt")), "7"
     """
     reads = r"""
@@ -107,11 +107,13 @@ def test_the_macros_windows_half_starts_the_planner_and_reads_its_answer(wine, p
         HostRemoveFolder HostHome() & "\requests\7"
     """
     folder, script = wine.app_data / "Local/overhaul/requests/7", wine.drive / "macro.vbs"
-    script.write_text(host + presses, "utf-16", newline="\r\n")
-    wine.run("cscript", "//u", script)
+    shutil.rmtree(folder, ignore_errors=True)
+    (wine.drive / "named.txt").write_text(wine.name(package), "utf-16")
+    script.write_text(host + presses, "ascii", newline="\r\n")  # Wine reads no other script
+    wine.run("cscript", script)
     assert (folder / "request.txt").exists()
     wait_for(folder / "answer.txt")
-    script.write_text(host + reads, "utf-16", newline="\r\n")
+    script.write_text(host + reads, "ascii", newline="\r\n")
     wine.run("cscript", script)
     plan = package.with_name("док 1-plan.xlsx")
     assert f"open\t{wine.name(plan)}" in (wine.drive / "seen.txt").read_text("utf-16")
@@ -119,10 +121,7 @@ def test_the_macros_windows_half_starts_the_planner_and_reads_its_answer(wine, p
 
 
 def test_the_tests_of_paths_locks_and_timers(wine):
-    windows = ["--platform", "win_amd64", "--python-version", "3.13", "--only-binary", ":all:"]
-    target = ["--target", wine.packages, "--no-compile"]
-    pip = [sys.executable, "-m", "pip", "install", "--quiet", *windows, *target]
-    subprocess.run([*pip, "pytest", "jsonschema", "hypothesis"], check=True)
+    wine.add("pytest", "jsonschema", "hypothesis")
     work = wine.drive / "checkout"
     shutil.rmtree(work, ignore_errors=True)
     for folder in ("tests", "samples"):
