@@ -104,9 +104,16 @@ def _must(*words: str, stdin: bytes = b"") -> None:
 
 
 def _run(*words: str, stdin: bytes = b"") -> subprocess.CompletedProcess[bytes]:
+    """Output goes to files: a service that the program starts could hold a pipe open for ever."""
     english = os.environ | {"LC_MESSAGES": "C", "LANGUAGE": "C"}
     try:
-        return subprocess.run(words, input=stdin, capture_output=True, timeout=60, env=english)
+        with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
+            done = subprocess.run(
+                words, input=stdin, stdout=out, stderr=err, timeout=60, env=english
+            )
+            out.seek(0)
+            err.seek(0)
+            return subprocess.CompletedProcess(words, done.returncode, out.read(), err.read())
     except (OSError, subprocess.TimeoutExpired) as error:
         raise InputError(Problem(f"{words[0]} could not be run: {error}.", _BY_HAND)) from error
 

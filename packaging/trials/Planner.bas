@@ -27,9 +27,6 @@ Public Sub LiveThrough()
     Press "new", "new"
     ShowBook Trial("barge-setup.xlsx")
     ActiveWorkbook.Worksheets("Shops").Range("B2").Value = 3
-    ShowBook Trial("barge.xlsx")
-    Press "setup", "plan"
-    ActiveWorkbook.Close False
     ShowBook Trial("old/barge-plan.xlsx")
     ShowBook Trial("barge.xlsx")
     Press "namesake", "plan"

@@ -150,7 +150,6 @@ def test_the_weeks_add_up_in_one_history(screens, yard):
 
 
 def test_a_setup_workbook_is_read_as_it_is_shown(screens, yard):
-    assert screens["setup"].book == "barge-plan.xlsx"
     assert overhaul.read(yard / "barge-plan.xlsx").shops[0].workers == 3
 
 

@@ -2,15 +2,20 @@
 
 import json
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 import time
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
+from overhaul import Job, Overhaul, Package, Quote, Shop
 from overhaul.excel.building import modules
+from overhaul.io.inputs import write_package
+from overhaul.io.timers import windows_task
 from overhaul.routine import Record
 
 ROOT = Path(__file__).parents[2]
@@ -25,7 +30,12 @@ def package(wine, request):
     folder = wine.drive / f"Tom's верфь 船 & co {request.node.name[5:12]}"
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
-    return Path(shutil.copy(ROOT / "samples" / "paper-overhaul-6.xlsx", folder / "док 1.xlsx"))
+    jobs = (
+        Job("keel", "Hull", "Tug", 100, sd=10),
+        Job("winch", "Hull", "Tug", 70, sd=10, quotes=(Quote(500, 80),)),
+    )
+    write_package(Package((Overhaul("Tug", 160),), (Shop("Hull", 1),), jobs), folder / "док 1.xlsx")
+    return folder / "док 1.xlsx"
 
 
 def wait_for(path):
@@ -74,19 +84,19 @@ def test_it_gives_the_same_plan_as_here(wine, package):
 def test_the_timer_installs_and_its_command_reviews_under_pythonw(wine, package):
     code, out = wine.python("-m", "overhaul", "schedule", package, "--install", "--json")
     assert code == 0, out
-    task = wine.drive / "windows" / "system32" / "tasks" / json.loads(out)["timers"]["name"]
-    text = task.read_text("utf-8")
-    program, arguments = (re.search(f"<{tag}>(.*)</", text)[1] for tag in ("Command", "Arguments"))
-    line = f"{program} {arguments}".replace("&amp;", "&")
+    lines = json.loads(out)["timers"]
+    task = wine.drive / "windows" / "system32" / "tasks" / lines["name"]
+    assert "<DisallowStartIfOnBatteries>false<" in task.read_text("utf-8")
+    # Wine keeps a task's settings, and drops its trigger and its command.
+    given = ElementTree.fromstring(windows_task(package, shlex.split(lines["cron"])[5:]))
+    line = " ".join(given.findtext(f".//{{*}}{tag}") for tag in ("Command", "Arguments"))
     assert ("pythonw.exe" in line, package.name in line) == (True, True)
     detached = "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1], creationflags=8))"
     assert wine.python("-c", detached, line)[0] == 0
     assert len(Record(f"{package}.reviews").entries()) == 1
     assert "Wrote" in next(wine.app_data.rglob("overhaul.log")).read_text("utf-8")
-    assert (wine.python("-m", "overhaul", "schedule", package, "--remove")[0], task.exists()) == (
-        0,
-        False,
-    )
+    code, _ = wine.python("-m", "overhaul", "schedule", package, "--remove")
+    assert (code, task.exists()) == (0, False)
 
 
 def test_the_macros_windows_half_starts_the_planner_and_reads_its_answer(wine, package):

@@ -84,12 +84,9 @@ Private Function Namesake(ByVal path As String) As Object
     Next
 End Function
 
-' Saving a read-only workbook would ask for another name, where no review would find it.
 Private Function WasSaved(ByVal book As Object) As Boolean
     On Error GoTo Failed
-    If Not book.Saved Then
-        If Not book.ReadOnly Then HostSave book
-    End If
+    If Not book.Saved Then HostSave book
     WasSaved = book.Saved
 Failed:
 End Function

@@ -9,7 +9,7 @@ End Function
 
 ' The folder that the add-in and the planner share.
 Public Function HostHome() As String
-    HostHome = CreateObject("WScript.Shell").ExpandEnvironmentStrings("%LOCALAPPDATA%") & "\overhaul"
+    HostHome = CreateObject("WScript.Shell").Environment("Process").Item("LOCALAPPDATA") & "\overhaul"
 End Function
 
 Public Function HostJoin(ByVal folder As String, ByVal leaf As String) As String
@@ -56,8 +56,9 @@ Public Function HostInProtectedView() As Boolean
     HostInProtectedView = Not (Application.ActiveProtectedViewWindow Is Nothing)
 End Function
 
+' A read-only workbook would be saved under another name, where no review would find it.
 Public Sub HostSave(ByVal book As Object)
-    book.Save
+    If Not book.ReadOnly Then book.Save
 End Sub
 
 Public Sub HostTell(ByVal words As String, ByVal icon As Long)
