@@ -1,7 +1,7 @@
 """The constants that tune the search and the check, each with its reason.
 
 Work is counted in runs and simulated events, never in seconds, so that a seed gives one answer.
-An event takes about 40 ns. Those of reviews are in `rolling/params.py`.
+An event takes 40 to 100 ns. The constants of reviews are in `rolling/params.py`.
 """
 
 from dataclasses import dataclass
@@ -37,130 +37,179 @@ DRAFT = Effort(0.01, 0.0, 2048)
 def margins(targets: Floats, margin: float = MARGIN) -> Floats:
     """The margin for these targets, if it is `margin` at 95%."""
     noise = np.sqrt(targets * (1 - targets) / (0.95 * 0.05)).clip(max=1)
-    return np.minimum(margin * noise, 0.4 * (1 - targets))
+    return np.minimum(margin * noise, 0.8 * (1 - targets))
 
 
-# The check
-CHECK_RUNS = 3.2e6
-CHECK_RANGE = (32768, 600_000)
+# The check (verify, solve)
+
+CHECK_RUNS, CHECK_RANGE = 3.2e6, (32768, 600_000)
+"""A check's runs are this over the root of a run's events: a large yard trades margin for time."""
 MARGIN_NEEDED = 0.62
+"""The share of the margin that a whole check uses up. The rest is for the search's own error."""
 DRAFT_AS_IF = 190_000
-PATIENCE = 1.5
+"""A draft aims as high as a check of so many runs needs, so that it buys what a review would."""
+PATIENCE, PATIENT_EVENTS = 1.5, 160
+"""Above so many events a run, a plan this many standard errors short is given up for the next."""
 STATED_EVENTS = 4e8
-LEAST_CHECK = 1e7
-ATTEMPTS = 6
-STEP_BACK = 0.005
-WORTH_A_CHECK = 0.005
-NEAR_BEST = 0.002
-REAL_GAIN = 0.03
-LOYALTY = 0.05
-SEARCH_TIME = 0.55
-CHECK_TIME = 0.9
-HEAD_START = 0.1
-LEAST_SEARCH = 2e6
-TIE = 1e-8
-RISK_TIE = 1e-6
-EXCESS = 100.0
-SCREENED = 256
-FIRST_RUNS = 16
-EXACT = 2**40
-RACED_RUNS = 250_000
-LISTED = 6e6
-LISTED_EVENTS = 1.2e8
-SHEDDING_RUNS = 28_000
+"""The most for stating a chance precisely. Beyond it the interval is wider."""
+ATTEMPTS, STEP_BACK = 6, 0.005
+"""Proposals checked. After a failure the risk falls by this share, and by thrice that next time."""
 TRUST_IN_SEARCH = 8192
-USED_UP = 0.92
-FINAL_RACE = 0.2
-LATER_BUYS = 0.3
-REAL_GAIN_IN_ORDER = 0.25
-LATER_RACES = 0.2
-GLANCE = 0.12
-ROUNDS = 16
-LEAST_ROUND = 1e5
+"""The search's estimate of a risk counts for so many runs of a check."""
+USED_UP, WORTH_A_CHECK = 0.92, 0.005
+"""A plan that passes with less of its risk used is challenged by one that saves this share."""
+NEAR_BEST = 0.002
+"""Where the target is out of reach, the chance that is given up to save money."""
+REAL_GAIN, LOYALTY = 0.03, 0.05
+"""Earlier advice stands unless this share is saved, and each of its orders seems this much less."""
+
+# A time limit (stopping)
+
+SEARCH_TIME, CHECK_TIME = 0.55, 0.9
+"""The shares of the limit by which the search and the check end. The rest is for the answer."""
+HEAD_START = 0.1
+"""The share of the search's time that may go on setting up, before the clock hurries it."""
+GRACE, MOMENT = 0.2, 3e6
+"""What a step gets even when time is up, in seconds; and in events, where the speed is unknown."""
+LEAST_RUNS = 128
+"""A check on fewer could pass no usual target."""
+
+# Choosing among candidates (proposals, candidates, ranking, goal)
+
+LISTED_EVENTS, LISTED = 1.2e8, 0.05
+"""For a race of every subset, which is held if one run of each takes under this share of them."""
+PAPER_RUNS = 20
+"""The paper's formula takes as long as so many runs."""
+FIRST_RUNS, SCREENED, RACED_RUNS = 16, 256, 250_000
+"""A candidate's first runs, those it needs before it is proposed, and the most that it gets."""
+TURNS, LEAST_TURN = 16, 1e5
+"""A race shares out its events in so many turns, each worth the overhead of ranking."""
 RENEWALS = (3, 7, 13)
-HOPE = 2.5
-DOUBT = 0.5
-SWAPS = 40
-SHORTLIST = 600
-GAP = 1e-3
-BINS = 3000
-RUNGS = 40
+"""The turns at which pools make new candidates, as their estimates and the prices settle."""
+LATER_RACES, GLANCE = 0.2, 0.12
+"""Of a whole race: one after a check, and one that only shows how far shops are late together."""
+HOPE, DOUBT = 2.5, 0.5
+"""Standard errors granted to a candidate to stay in a race, and held against it to win."""
+SWAPS, SHORTLIST, GAP = 40, 600, 1e-3
+"""Greedy changes after pricing; rows left to the integer program; and the gap that it may leave."""
+TIE, RISK_TIE, PRICE_TIE = 1e-8, 1e-6, 1e-4
+"""Weights that only break ties: for a later order, a lower risk, and in the safest plan a price."""
+EXCESS = 100.0
+"""In the safest plan, how much more an overhaul's risk counts above its limit than below."""
+
+# Free shops (knapsack)
+
+SHEDDING_RUNS, GUESSED = 28_000, 0.25
+"""Runs of each shop in a race, and what one costs where most runs can be guessed."""
+BINS, RUNGS = 3000, 40
+"""Steps of work in the knapsack, and solutions kept near the limit, with as many spread out."""
 RISK_PRICES = (0.35, 1.0, 3.0)
-GUESSED = 0.25
+"""Multiples of the price of risk to solve it for, since the price is itself an estimate."""
+LONG, STRETCH = 0.4, 1.06
+"""A job that may take this share of the time risks being late alone, a little slowed by others."""
+LEVEL_DOUBT, SLOPE_DOUBT, WEIGHT_DOUBT, LONG_DOUBT, OWN_DOUBT = 1.5, 0.25, 0.05, 0.3, 0.7
+"""SDs of the normal approximation's errors: in the score; relatively in all weights, in each, and
+more in a long job's; and in the logarithm of a long job's own risk."""
 ROUGHNESS = 0.01
-LONG = 0.4
-STRETCH = 1.06
-WEIGHT_DOUBT = 0.05
-LONG_DOUBT = 0.3
-OWN_DOUBT = 0.7
-LEVEL_DOUBT = 1.5
-SLOPE_DOUBT = 0.25
-SPREAD_IN_TAIL = 0.5
-TRAITS = 0.3
-SHY = 0.5
-KINSHIP = 0.6
-RESERVE_NOISE = 2.0
-CURIOUS = 0.06
-FLIPS = (0.5, 0.4)
-CREW_SIZE = 10
-CROSSING = 0.3
-FRESH_TRACE = 0.3
-LEAST_OWN = 0.15
-FADING = 0.5
-FORGETTING = 0.03
-MOVING = 0.5
-STEPS = 6
-WALKS = 3
-CAUTION = 0.1
-OVERSHOOT = (0.0, 0.3, 1.0, 3.0)
-ITEMS_A_STEP = 16
-LOCAL_ROUNDS = 80
-ROUND_RUNS = (256, 8192)
-TRIAL_RUNS = 16
-BLOCK = 12
-BLOCKS = 24
-SHARP = 0.2
-SECOND_THOUGHTS = 0.4
-FINAL_RANGE = 0.15
-FAR = 10
-DECAY = 0.0
-AVERAGING = 0.15
-NO_GAIN = 0.05
-FINAL_WALKS = 40
-FINALISTS = 24
-REWEIGH = 0.2
-TRACED = 32
-NOISE = (0.13, 0.08)
-TRIALS_A_ROUND = 4
-STEP = (0.3, 0.1)
-SETTLED = 0.9
-JITTER = 0.2
-LEEWAY = 0.05
-BLUR = 0.7
-SHIFT = 0.5
-CAP = 12
-HARD = 0.15
-STEEP = 2.5
-EDGE = 0.6
-FLOOR = 0.08
+"""The error in a score that no number of runs removes, because the model is not exact."""
+
+# Linked yards: the rounds (local). A *scale* is the hours over which a plan's tail thins out.
+
+RUNS_A_JOB, LOCAL_EVENTS, LOCAL_GROWTH = 14_000, 5.2e7, 0.25
+"""The search's runs for each job; but at most these events times a run's events to this power."""
+FIXED_RUNS, FIXED_RUNS_A_PAIR = 130_000, 100
+"""With fixed hours each run is a whole trial. The most in all, and for each pair of jobs."""
+ROUNDS, ROUND_RUNS = 80, (256, 8192)
+"""The rounds aimed at, and the runs of one: enough to learn from, yet with moves in between."""
+TRIAL_RUNS, BLOCK = (4, 16), 24
+"""The runs of one trial, and the trials that share them. Many short trials tell most."""
+LEAST_ROUNDS, LEAST_ROUND = 20, 96
+"""A brief search has smaller rounds, so as to get this many; but none under so many runs."""
+ORDERING_RUNS = 3000
+"""With time for fewer runs, the order is left as it is, and all go on the purchases."""
 TRUST = 0.25
-LEAST_SCALE = 0.01
-LOCAL_EVENTS = 1.8e8
-RUNS_A_JOB = 14000
-ORDER_STAGES = (0.1, 0.4, 0.8)
-BUY_SHARE = 1.0
-FIRST_LOOK = 3e6
-CLOSE_ERROR = 0.0009
-CLEAR = 1.65
-ASIDE_EVENTS = 1e7
-WORTH_SAYING = 0.05
-WORTH_ASKING = 0.05
-ENQUIRIES = 12
-FASTER = 0.7
-RULE_EVENTS = 2.5e6
+"""The weight of a round's own lateness against the expected, if they are close."""
+ORDER_STAGES, NO_GAIN = (0.1, 0.7), 0.05
+"""The shares of the work at which ordering alone stops, if it has gained under so many scales."""
+REAL_GAIN_IN_ORDER = 0.25
+"""The scales for which a review changes the work order: about a point of chance."""
+REWEIGH, LEAST_WEIGHT = 0.2, 0.05
+"""How fast weight shifts to the latest overhaul, and what the others keep."""
+SETTLED, FINAL_SHARE = 0.9, 0.17
+"""Purchases rest after this share of the rounds, for the order to fit them. Then the finalists."""
+FINALISTS, LADDER = 20, 12
+"""Plans compared at the end: those near the limit, and those that buy ever more."""
+FAR = 10
+"""In picking finalists, being a scale off the limit counts as being beaten by so many others."""
+
+# Linked yards: judging (tail)
+
+SCALE_BETWEEN, LEAST_SCALE = (0.7, 0.96), 0.01
+"""A scale is half the hours between these quantiles, and at least this share of the finish."""
+RUNS_A_HARD_RUN, HARD_SLOPE, HARD_REACH, HARD_FLOOR = 6, 2.5, 0.6, 0.06
+"""Runs screened for each one drawn. The odds rise so steeply, from so many scales before the
+quantile, and any run has these at least, since a change can make an easy run late."""
+LEAST_TAIL = 64
+"""Fewer runs than this show nothing of a tail."""
+BLUR, FINAL_BLUR = 0.7, 0.2
+"""The scales over which being late is smoothed, in trials and among finalists."""
+SHIFT, FREAK = 0.5, 12
+"""In blurs: a trial's excess counts from so far before the quantile, and up to so much."""
+TRACED = 32
+"""Hard runs in which slack is measured each round."""
+
+# Linked yards: the work order (ordering). Offsets are in SDs of the jobs' latest starts.
+
+PADDING_SDS = 0.5
+"""Added to each job's length for its latest start, so that uncertain chains begin sooner."""
+NOISE, FIXED_NOISE = (0.13, 0.08), (0.45, 0.12)
+"""The size of trial changes, first and last. With fixed hours one lucky trial is enough."""
+STEP, AVERAGING = (0.3, 0.1), 0.15
+"""The part of the changes that is made, first and last; and the newest offsets' weight."""
+KINSHIP, BY_TRAIT = 0.6, 0.3
+"""The correlation of a job's change with its successor's, and the size of changes by trait."""
+SHYNESS, RESERVE_NOISE = 0.5, 2.0
+"""Gangs start this far from reserving, since it harms when many do, and are changed this widely."""
+
+# Linked yards: the purchases (effects, buying)
+
+CHANGES, SECOND_THOUGHTS, CURIOSITY = 0.45, 0.4, 0.06
+"""A trial changes this times the root of the items. Against 1 for a promising one: the odds of
+undoing a purchase, and of any other change."""
+CHAIN_SLOPE, FRESH_TRACE = 0.4, 0.3
+"""The part of a change to a chain that is expected to show, and the newest trace's weight."""
+CREW_SIZE, CROSSING, LEAST_OWN = 10, 0.3, 0.15
+"""Sizes of own effects: a crew's hours and those on another overhaul, against a job's own; and
+the least SD of all items' together, so that none is ever taken as known."""
+FORGETTING = (0.03, 0.55)
+"""What is forgotten each round: if the plan stays, and if it moves by a scale."""
+STEPS, ITEMS_A_STEP = 6, 16
+"""A walk's steps, with one more for so many items: as far as the effects can be believed."""
+WALKS, FINAL_WALKS = (5, 0.3), (60, 2.0)
+"""Short walks for a move and for the finalists, and the standard errors of noise that vary them."""
+OVERSHOOT = (0.0, 0.3, 1.0, 3.0)
+"""Scales that a walk may value beyond the limit, so that it also tries large purchases."""
+CAUTION, LEEWAY = 0.1, 0.05
+"""Against chasing noise: standard errors held against a change, and scales late that may pass."""
+FADING = 0.5
+"""The rate at which shedding stops helping, for each scale that a shop has shed."""
+
+# Around the plan (planning, problem, explain, analysis)
+
+FIRST_LOOK, ASIDE_EVENTS, RULE_EVENTS = 3e6, 1e7, 2.5e6
+"""Events for a rough what-if, for a figure beside the plan, and for each step of a bisection."""
+CLEAR, CLOSE_ERROR = 1.65, 0.0009
+"""A what-if within so many standard errors of its target is run on to this standard error."""
+PADDING, SAFE_TIME = 1.5, 0.7
+"""A slow vendor is safe if the chain, its jobs this much longer, takes this share of the time."""
 TIGHT_CHAIN = 0.9
-TRADEOFF = (0.8, 0.9, 0.95, 0.99)
-STAFFED_SHOPS = 5
-FRAGILITY_ERROR = 0.003
-PADDING = 1.5
-SAFE_TIME = 0.7
+"""A chain that takes this share of the time is named as a cause of being late."""
+WORTH_SAYING = 0.05
+"""The share of the cost that a free work order must save to be mentioned. Less may be noise."""
+ENQUIRIES, WORTH_ASKING = 12, 0.05
+"""Jobs with no quote that are tried, and the SDs of the finish that one must gain to be named."""
+FASTER, SAFE_LEAD, SHORTEST_LEAD = 0.7, 2.5, 0.4
+"""Lead times to ask for: this share of a linked job's length; so many SDs within the time left;
+and never under this share of a week, which no vendor manages."""
+TRADEOFF, STAFFED_SHOPS, FRAGILITY_ERROR = (0.8, 0.9, 0.95, 0.99), 5, 0.003
+"""An analysis's other targets, its shops tried with a worker more, and its standard error."""

@@ -54,7 +54,7 @@ def pick(
         if np.isfinite(most) and column.any():
             scale = 1e3 / (abs(most) or abs(column).max())
             problem += total(column * scale) <= most * scale
-    problem.solve(solver or pulp.HiGHS(msg=False, gapRel=gap, timeLimit=seconds))
+    problem.solve(solver or _highs(gap, seconds))
     values = [[variable.varValue or 0.0 for variable in options] for options in taken]
     options = [int(np.argmax(row)) for row in values]
     used = sum(use[k] for (_, use), k in zip(groups, options, strict=True))
@@ -62,3 +62,12 @@ def pick(
         return None
     solved = solver is None and problem.solverModel.getModelStatus().name == "kOptimal"
     return Picks(options, solved and gap == 0)
+
+
+def _highs(gap: float, seconds: float | None) -> Any:
+    """HiGHS on one thread, which keeps within any `threads`. More would gain nothing here."""
+    import highspy
+    import pulp
+
+    highspy.Highs.resetGlobalScheduler(True)  # or it refuses, having run on more threads before
+    return pulp.HiGHS(msg=False, gapRel=gap, timeLimit=seconds, threads=1)

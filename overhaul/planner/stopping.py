@@ -9,7 +9,10 @@ from overhaul.planner import params
 
 
 class Stop:
-    """Calling it tells whether to stop. `reason` then says why work was cut short."""
+    """Calling it tells whether to stop. `reason` then says why work was cut short.
+
+    `speed` is in simulated events a second, once somebody has measured it.
+    """
 
     def __init__(
         self, time_limit: float | None = None, cancel: Callable[[], bool] | None = None
@@ -17,6 +20,7 @@ class Stop:
         self._began, self._cancel = time.monotonic(), cancel
         self.limit = math.inf if time_limit is None else float(time_limit)
         self.reason: Literal["time limit", "cancelled"] | None = None
+        self.speed: float | None = None
 
     def __call__(self, share: float = 1.0) -> bool:
         """Whether the caller has cancelled, or this share of the time is over."""
@@ -34,6 +38,19 @@ class Stop:
             return None
         return max(self._began + share * self.limit - time.monotonic(), 0.0)
 
+    @property
+    def moment(self) -> float:
+        """The events that a step gets even when time is up."""
+        return self.speed * params.GRACE if self.speed else params.MOMENT
+
+    def affords(self, seconds: float | None) -> float:
+        """The events that fit into so many seconds, as far as is known."""
+        if self.reason == "cancelled":
+            return self.moment
+        if seconds is None or self.speed is None:
+            return math.inf
+        return max(self.speed * seconds, self.moment)
+
 
 class Allowance:
     """A search's work, in simulated events. Short of time, it runs out in step with the clock.
@@ -42,16 +59,17 @@ class Allowance:
     """
 
     def __init__(self, events: float, stop: Stop) -> None:
-        self.events, self.spent, self.stop = events, 0.0, stop
-        self._seconds = stop.left(params.SEARCH_TIME)
+        self._stop, self._seconds = stop, stop.left(params.SEARCH_TIME)
+        self.events, self.spent = min(events, stop.affords(self._seconds)), 0.0
+        self.cut = self.events < events
 
     @property
     def done(self) -> float:
         """The share that is used up."""
-        done = self.spent / self.events
-        late = 1.0 if self.stop(params.SEARCH_TIME) else 0.0
+        stop, done = self._stop, self.spent / self.events
+        late = 1.0 if stop(params.SEARCH_TIME) else 0.0
         if self._seconds and not late:
-            passed = 1 - (self.stop.left(params.SEARCH_TIME) or 0.0) / self._seconds
+            passed = 1 - (stop.left(params.SEARCH_TIME) or 0.0) / self._seconds
             late = (passed - params.HEAD_START) / (1 - params.HEAD_START)
-            self.stop.reason = "time limit" if late > done else self.stop.reason
-        return max(done, min(late, self.spent / params.LEAST_SEARCH))
+            stop.reason = "time limit" if late > done or self.cut else stop.reason
+        return max(done, min(late, self.spent / stop.moment))

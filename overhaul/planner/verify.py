@@ -72,13 +72,8 @@ class Gate:
         self._error = ERROR / (effort.check or 1) ** 0.4
         runs = np.clip(params.CHECK_RUNS / math.sqrt(self._events), *params.CHECK_RANGE)
         self._runs = max(runs * effort.check, BATCH) if effort.check else params.DRAFT_AS_IF
-        self._speed = math.inf
-        if stop.left() is not None and forecaster.blocks:
-            count = int(np.clip(params.LEAST_SEARCH / self._events, 16, BATCH))
-            forecaster.sample(Selection(), "speed", 1)
-            began = time.monotonic()
-            forecaster.sample(Selection(), f"speed {began}", count)
-            self._speed = count / max(time.monotonic() - began, 1e-6)
+        if stop.left() is not None and stop.speed is None and forecaster.blocks:
+            stop.speed = _speed(forecaster)
         model, self._sunk = market.model, np.zeros(len(targets))
         for job, trip in model.trips(Selection()):
             back = trip.back_by(model.due(job), model.package.clock)
@@ -106,12 +101,12 @@ class Gate:
             raise RuntimeError(f"A plan was proposed in which {', and '.join(breaches)}.")
         forecaster, self._checks = self._forecaster, self._checks + 1
         stream, unchecked = f"check {self._checks}", self._effort is DRAFT
-        runs = min(self._effort.runs // 2, 2048, self._affordable(self._stop.limit / 100) // 2)
+        runs = min(self._effort.runs // 2, 2048, self._affordable(self._stop.limit / 100) / 2)
         selection = time_linked(forecaster, self._market, selection, self.targets, slack, int(runs))
         if unchecked:
             forecast = forecaster.sample(selection, stream, self._effort.runs)
         else:
-            forecast = self._test(selection, stream, bought=bool(selection.quotes))
+            forecast = self._test(selection, stream)
         met = passes(forecast, self.targets, 0.0 if unchecked else SURE)
         return Solution(selection, forecast, stream, met)
 
@@ -126,38 +121,57 @@ class Gate:
 
     def _affordable(self, seconds: float | None) -> float:
         """The runs that there is time for, but always enough for a check of sorts."""
-        least = max(params.LEAST_CHECK / self._events, params.SCREENED)
-        if self._stop.reason == "cancelled":
-            return least
-        return max(least, math.inf if seconds is None else self._speed * seconds)
+        return max(self._stop.affords(seconds) / self._events, params.LEAST_RUNS)
 
-    def _test(self, selection: Selection, stream: str, bought: bool) -> Forecast:
-        stop, forecaster = self._stop, self._forecaster
-        # Targets nearer to 1 have narrower margins, and need more runs to tell.
-        room = params.margins(self.targets, 1e-3) / 1e-3
-        worth = self._runs * max((self.targets * (1 - self.targets) / room**2).max() / 0.0475, 1)
+    def _test(self, selection: Selection, stream: str) -> Forecast:
+        stop, forecaster, worth = self._stop, self._forecaster, self._worth()
         allowed = self._affordable(stop.left(params.CHECK_TIME))
-        runs = _whole(min(BATCH, allowed, max(params.LEAST_SEARCH / self._events, params.SCREENED)))
+        runs = _whole(min(BATCH, allowed, max(params.MOMENT / self._events, params.SCREENED)))
         while True:
             forecaster.sampler.report("Checking the plan on fresh runs", min(runs / worth, 1.0))
             forecast = forecaster.sample(selection, stream, runs)
             if stop() and stop.reason == "cancelled":
                 allowed = min(allowed, self._affordable(0.0))
             most = _whole(min(worth * forecast.dilution, allowed))
-            error, room = forecast.error, forecast.chances - self.targets
-            exact = runs * (error.max() / self._error) ** 2
-            if not forecast.sampled or (passes(forecast, self.targets) and exact <= runs):
+            precise_at = runs * (forecast.error.max() / self._error) ** 2
+            if not forecast.sampled or (passes(forecast, self.targets) and precise_at <= runs):
                 return forecast
             if runs >= most:
                 stop.reason = stop.reason or ("time limit" if allowed < worth else None)
                 return forecast
-            # Where the next plan up costs only a little more, a doubtful one is not worth the runs.
-            doubt = params.PATIENCE if bought and runs > 4 * BATCH and self._events > 160 else SURE
-            if (room + doubt * error < SURE * error * math.sqrt(runs / most)).any():
+            if self._hopeless(forecast, runs, most, bought=bool(selection.quotes)):
                 return forecast
-            needed = runs * ((SURE * error / np.maximum(room, 1e-9)).max() * 1.05) ** 2
-            wanted = max(min(exact * 1.02, 8 * runs), np.clip(needed, 1.4 * runs, 2.5 * runs))
-            runs = min(_whole(wanted + BATCH * (wanted > BATCH)), most)
+            runs = min(self._next_look(forecast, runs, precise_at), most)
+
+    def _worth(self) -> float:
+        """The runs of a whole check. Targets nearer to 1 have narrower margins, and need more."""
+        narrowing = params.margins(self.targets, 1e-3) / 1e-3
+        noise = self.targets * (1 - self.targets) / (0.95 * 0.05)
+        return float(self._runs * max((noise / narrowing**2).max(), 1))
+
+    def _hopeless(self, forecast: Forecast, runs: int, most: int, bought: bool) -> bool:
+        """Whether it would hardly pass even on the `most` runs."""
+        impatient = bought and runs > 4 * BATCH and self._events > params.PATIENT_EVENTS
+        hope = forecast.chances + (params.PATIENCE if impatient else SURE) * forecast.error
+        return bool((hope < self.targets + SURE * forecast.error * math.sqrt(runs / most)).any())
+
+    def _next_look(self, forecast: Forecast, runs: int, precise_at: float) -> int:
+        """The runs at which it would pass if its chance held, or be stated precisely."""
+        room = np.maximum(forecast.chances - self.targets, 1e-9)
+        passing_at = 1.1 * runs * (SURE * forecast.error / room).max() ** 2
+        wanted = max(min(1.02 * precise_at, 8 * runs), np.clip(passing_at, 1.4 * runs, 2.5 * runs))
+        return _whole(wanted + BATCH * (wanted > BATCH))
+
+
+def _speed(forecaster: Forecaster) -> float:
+    """Events a second, from ever more runs until they take long enough to time."""
+    runs, seconds = 2, 0.0
+    forecaster.sample(Selection(), "speed", 1)  # so that loading the kernel is not timed
+    while seconds < params.GRACE / 4 and runs < BATCH:
+        runs, began = 4 * runs, time.monotonic()
+        forecaster.sample(Selection(), f"speed {began}", runs)  # a stream that is not remembered
+        seconds = time.monotonic() - began
+    return runs * events_of(forecaster) / max(seconds, 1e-6)
 
 
 def _whole(runs: float) -> int:

@@ -1,13 +1,15 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import datetime
+from unittest import mock
 
+import highspy
 import pulp
 import pytest
 from scipy import stats
 
 import overhaul
-from overhaul import Cancelled, Clock, InputError, Quote, Shop, Vendor
+from overhaul import Cancelled, Clock, InputError, Quote, Settings, Shop, Vendor
 from tests.planner import brute
 from tests.yards import job, ship
 
@@ -168,6 +170,25 @@ def test_another_solver_is_used_but_not_believed():
     assert Idle.calls
     assert (plan.probability, plan.proven_cheapest) == (1, False)
     assert overhaul.plan(package, solver=pulp.HiGHS(msg=False)).cost == overhaul.plan(package).cost
+
+
+def test_highs_keeps_to_one_thread_even_after_running_on_more():
+    other = pulp.LpProblem("other")
+    other += other.add_variable("x", 0, 1, cat="Integer")
+    highspy.Highs.resetGlobalScheduler(True)
+    other.solve(pulp.HiGHS(msg=False, threads=3))
+    package = ship([job(f"J{i}", 10 + i, 30 - i) for i in range(12)], 70)
+    with mock.patch.object(pulp, "HiGHS", wraps=pulp.HiGHS) as highs:
+        assert overhaul.plan(package, threads=1).proven_cheapest
+    assert {call.kwargs["threads"] for call in highs.call_args_list} == {1}
+
+
+def test_an_enquiry_leaves_room_for_the_spread_of_lead_times():
+    jobs = [job("keel", 120, sd=30), job("mast", 100, sd=30)]
+    plan = overhaul.plan(ship(jobs, 200, settings=Settings(lead_time_spread=0.2)))
+    assert plan.enquiries
+    for enquiry in plan.enquiries:
+        assert stats.gamma(25, scale=enquiry.lead_time / 25).cdf(200) > 0.98
 
 
 def test_the_analysis_on_fixed_hours():

@@ -66,37 +66,40 @@ def enquiries(forecaster: Forecaster, selection: Selection, plan: Plan) -> tuple
     return tuple(one for _, one in sorted(found.values(), key=lambda pair: -pair[0]))
 
 
-def _with_quotes(forecaster: Forecaster, selection: Selection, plan: Plan) -> list[Job]:
-    """The likeliest jobs. A linked one is away for as long as it takes now, or for less."""
-    model = forecaster.model
+def _likeliest(model: Model, plan: Plan) -> list[str]:
+    """Large jobs in shops at risk or on the late runs' path, of a kind that a vendor could take."""
     risks = {(shop.shop, shop.overhaul): 1.001 - shop.probability for shop in plan.shops}
-    promise = {
-        w.job: w.hours
-        * (risks.get((w.shop, w.overhaul), 0) * (not model.shops[w.shop].unlimited) + w.when_late)
-        for w in plan.work
-        if (job := model.jobs[w.job]).status == "waiting"
-        and job.takes
-        and not (job.quotes or job.decision)
-    }
-    names = sorted(filter(promise.get, promise), key=lambda name: -promise[name])[
-        : params.ENQUIRIES
-    ]
-    leads = {
-        n: [model.due(model.jobs[n]) - max(model.start(model.jobs[n]), plan.now)] for n in names
-    }
+    promise = {}
+    for work in plan.work:
+        job = model.jobs[work.job]
+        tied = job.quotes or job.decision or job.needs or job.due is not None
+        if job.status == "waiting" and job.takes and not tied:
+            risk = 0 if model.shops[job.shop].unlimited else risks.get((job.shop, job.overhaul), 0)
+            promise[job.id] = work.hours * (risk + work.when_late)
+    names = sorted(filter(promise.get, promise), key=lambda name: -promise[name])
+    return names[: params.ENQUIRIES]
+
+
+def _with_quotes(forecaster: Forecaster, selection: Selection, plan: Plan) -> list[Job]:
+    """An unlinked job is all but sure to be back in time. A linked one is away for as long as it
+    takes now, or for less."""
+    model, leads = forecaster.model, dict[str, list[float]]()
+    padding = 1 + params.SAFE_LEAD * (model.package.settings.lead_time_spread or 0)
+    for job in map(model.jobs.__getitem__, _likeliest(model, plan)):
+        leads[job.id] = [(model.due(job) - max(model.start(job), plan.now)) / padding]
     for cell in forecaster.cells:
-        if linked := [name for name in names if name in cell.index and name in model.linked]:
+        if linked := [name for name in leads if name in cell.index and name in model.linked]:
             what = cell.choice(selection), cell.departures(selection), _STREAM, np.arange(64)
             trace = forecaster.sampler.trace(cell.under(selection), *what)
-            spans = np.median(
-                np.fmin(trace.end, cell.horizon) - np.fmin(trace.ready, cell.horizon), axis=0
-            )
+            ready, end = np.fmin([trace.ready, trace.end], cell.horizon)
+            spans = np.median(end - ready, axis=0)
             leads |= {n: [spans[cell.index[n]], params.FASTER * model.lengths[n]] for n in linked}
-    return [
-        replace(model.jobs[name], quotes=tuple(Quote(0.0, float(math.floor(h))) for h in hours))
-        for name, hours in leads.items()
-        if min(hours) >= 0
-    ]
+    shortest = params.SHORTEST_LEAD * model.package.clock.week
+    quotes = {
+        name: tuple(Quote(0.0, float(math.floor(lead))) for lead in own if lead >= shortest)
+        for name, own in leads.items()
+    }
+    return [replace(model.jobs[name], quotes=own) for name, own in quotes.items() if own]
 
 
 def _rate(plan: Plan) -> float | None:

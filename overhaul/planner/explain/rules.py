@@ -17,8 +17,11 @@ _STREAM = "thumb"
 
 
 def rules_of_thumb(forecaster: Forecaster, market: Market, targets: Floats) -> tuple[Scenario, ...]:
-    """Each rule sends jobs out in its order, from the shop that is least likely to be on time."""
-    model = market.model
+    """Each rule sends jobs out in its order, from the shop that is least likely to be on time.
+
+    It has to clear the targets by the same margin as a plan.
+    """
+    model, targets = market.model, targets + params.margins(targets) * bool(forecaster.blocks)
     hours = {name: max(model.expected_hours(model.jobs[name]), 1e-9) for name in market.offers}
     keys: dict[str, Callable[[str], float]] = {
         "Largest first": lambda name: -hours[name],

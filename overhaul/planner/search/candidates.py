@@ -14,6 +14,7 @@ from overhaul.planner.problem import risk_of
 from overhaul.planner.search.options import Options
 
 STREAM = "search"
+_EXACT = 2**40  # in place of the runs of a row that needs no more
 
 
 class Pool:
@@ -94,7 +95,7 @@ class Pool:
             if self.formula:
                 chances = self.formula.chances(choices, options.departures)
                 self._late[alike] = 1 - combined(chances, cell.columns, options.overhauls)
-                self.runs[alike] = params.EXACT
+                self.runs[alike] = _EXACT
                 continue
             numbers = np.arange(1) if cell.certain else np.arange(int(done), runs)
             until, queues = (
@@ -106,12 +107,12 @@ class Pool:
             )
             lates = (worst(late, cell.columns, options.overhauls) > INSTANT).sum(axis=0)
             self._late[alike] = (self._late[alike] * done + lates) / (done + len(numbers))
-            self.runs[alike] = params.EXACT if cell.certain else runs
+            self.runs[alike] = _EXACT if cell.certain else runs
 
     def record(self, rows: Array, late: Floats) -> None:
         """Take these as the rows' chances of being late, and simulate them no more."""
-        self._late[rows], self.runs[rows] = late, params.EXACT
+        self._late[rows], self.runs[rows] = late, _EXACT
 
     def _risks(self, z: float) -> Floats:
         late = wilson(self._late, np.maximum(self.runs, 1)[:, None], z) if z else self._late
-        return risk_of(1 - np.where(self.runs[:, None] < params.EXACT, late, self._late))
+        return risk_of(1 - np.where(self.runs[:, None] < _EXACT, late, self._late))

@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 
 from overhaul.models.cell import Cell
-from overhaul.models.hours import Floats
+from overhaul.models.hours import Floats, working_lead
 from overhaul.models.kernel.layout import IN_HOUSE, Array
 from overhaul.models.selection import Selection
 from overhaul.planner import params
@@ -34,6 +34,8 @@ class Options:
         buys += [(i, None) for i in range(len(self.jobs), self.count)]
         self.offers = [None] * self.count + [offer for _, offer in buys]
         self.item = np.array([*range(self.count), *(i for i, _ in buys)], int)
+        owners = [model.overhauls[job.overhaul] for job in self.jobs] + [-1] * len(self.hires)
+        self.overhaul = np.array(owners, int)[self.item]  # -1 for a crew, which serves them all
         self.value = np.where(np.arange(len(self.item)) < self.count, IN_HOUSE, 0)
         self.price = np.zeros(len(self.item))
         self.uses = np.zeros((len(self.item), self.overhauls + len(market.capacity)))
@@ -73,6 +75,23 @@ class Options:
             span = max(min(crew.end, self.cell.dues.max()) - max(crew.start, 0.0), 0.0)
             hours.append(0.0 if shop.unlimited else more * span / model.package.clock.week)
         return np.array(hours, float)
+
+    def spans(self, sds: float) -> Floats:
+        """How long each option's job takes: in-house, or at its vendor with so many SDs added."""
+        model, spans = self.market.model, np.zeros(len(self.item))
+        for option in np.flatnonzero(self.overhaul >= 0):
+            job, offer = self.jobs[self.item[option]], self.offers[option]
+            spans[option] = model.lengths[job.id]
+            if offer:
+                spans[option] = working_lead(model.package.clock, job.quotes[offer.quote], sds)
+        return spans
+
+    def by_price_per_hour(self) -> Array:
+        """Candidates that buy ever more items, the cheapest for their hours first."""
+        least = np.array([allowed[0] for allowed in self.allowed], int)
+        buys = np.array([next(k for k in ks if k >= self.count) for ks in self.allowed], int)
+        places = np.argsort(np.argsort(self.price[buys] / (self.hours() + 1e-9)))
+        return np.where(places < np.arange(self.count + 1)[:, None], buys, least)
 
     def choices(self, candidates: Array) -> Array:
         """Candidates as the simulator's choices."""

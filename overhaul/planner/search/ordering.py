@@ -5,91 +5,104 @@ Trial orders come in mirrored pairs, and the offsets move towards the better of 
 the noise is shared between jobs, so that a whole chain, or all long jobs, can move together.
 """
 
+from collections import defaultdict
+
 import numpy as np
 
-from overhaul.models.hours import Floats, working_lead
+from overhaul.models.cell import Cell
+from overhaul.models.hours import Floats
 from overhaul.models.kernel.layout import Array
 from overhaul.planner import params
 from overhaul.planner.search.options import Options
 
 
 class Priorities:
-    """`offsets` has one entry for each job, and then one for each gang: positive if it reserves."""
+    """`offsets` has one entry for each job, and then one for each gang: positive if it reserves.
+
+    They are in SDs of the latest starts. `mean` is their moving average, which is steadier.
+    """
 
     def __init__(self, options: Options, candidate: Array, random: np.random.Generator) -> None:
-        self._options, self._random = options, random
-        cell, model = options.cell, options.cell.model
-        jobs, self._count = cell.jobs, len(cell.jobs)
-        self._gangs = np.flatnonzero([sum(job.takes.values()) > 1 for job in jobs])
-        lengths = np.array([model.lengths[job.id] for job in jobs])
-        spreads = lengths * np.sqrt(cell.moments[:, 1]) / np.maximum(cell.moments[:, 0], 1e-9)
-        self._lengths = lengths + params.SPREAD_IN_TAIL * spreads
-        self.rule = self.latest_starts(candidate)
-        self._unit = max(float(self.rule.std()), 1e-6)
-        taken = [
-            max((n / model.shops[s].workers for s, n in j.takes.items()), default=0) for j in jobs
-        ]
-        traits = np.array([lengths, spreads, taken, [model.due(job) for job in jobs]], float)
-        traits -= traits.mean(axis=1, keepdims=True)
-        self._traits = params.TRAITS * traits / np.maximum(traits.std(axis=1, keepdims=True), 1e-9)
-        self.offsets = np.append(np.zeros(self._count), np.full(len(self._gangs), -params.SHY))
-        self.mean = self.offsets
-        self._heirs = self._chains()
+        self._options, self._random, cell = options, random, options.cell
+        self._jobs, self._away = len(cell.jobs), options.spans(params.PADDING_SDS)
+        self._gangs = np.flatnonzero([sum(job.takes.values()) > 1 for job in cell.jobs])
+        lengths = np.array([cell.model.lengths[job.id] for job in cell.jobs])
+        sds = lengths * np.sqrt(cell.moments[:, 1]) / np.maximum(cell.moments[:, 0], 1e-9)
+        self._lengths, self._traits = (
+            lengths + params.PADDING_SDS * sds,
+            _traits(cell, lengths, sds),
+        )
+        self.follow(candidate)
+        self._unit, self._layers = max(self._starts.std(), 1e-6), _layers(cell, self._starts)
+        shy = np.full(len(self._gangs), -params.SHYNESS)
+        self.offsets = self.mean = np.append(np.zeros(self._jobs), shy)
 
-    def latest_starts(self, candidate: Array) -> Floats:
-        """The priorities by rule, with lead times for the jobs that this candidate sends out."""
-        options, model = self._options, self._options.cell.model
-        lengths = model.lengths | dict(zip(options.cell.index, self._lengths.tolist(), strict=True))
+    @property
+    def queue(self) -> Array:
+        """The order that the mean offsets give."""
+        return np.asarray(self.queues(self.mean[None])[0])
+
+    def follow(self, candidate: Array) -> None:
+        """Work out the latest starts, with lead times for the jobs that this candidate buys."""
+        options, cell, model = self._options, self._options.cell, self._options.cell.model
+        lengths = model.lengths | dict(zip(cell.index, self._lengths.tolist(), strict=True))
         for job, option in zip(options.jobs, candidate.tolist(), strict=False):
-            if offer := options.offers[option]:
-                quote = job.quotes[offer.quote]
-                lengths[job.id] = working_lead(model.package.clock, quote, params.SPREAD_IN_TAIL)
+            if option >= options.count:
+                lengths[job.id] = float(self._away[option])
         starts, _ = model.network.latest(lengths, {n: model.due(j) for n, j in model.jobs.items()})
-        return np.array([starts[name] for name in options.cell.index])
+        self._starts = np.array([starts[name] for name in cell.index])
 
-    def like(self, queue: Array) -> Floats:
-        """The offsets that give this queue."""
-        order, offsets = np.where(queue < 0, ~queue, queue), np.empty(self._count)
-        offsets[order] = np.sort(self.rule) / self._unit + 1e-9 * np.arange(self._count)
-        reserves = np.isin(self._gangs, ~queue)
-        return np.append(offsets - self.rule / self._unit, params.SHY * (2 * reserves - 1))
+    def adopt(self, queue: Array) -> None:
+        """Take the offsets that give this queue."""
+        starts, keys = self._starts / self._unit, np.empty(self._jobs)
+        keys[np.maximum(queue, ~queue)] = np.sort(starts) + 1e-9 * np.arange(self._jobs)
+        reserves = np.where(np.isin(self._gangs, ~queue), params.SHYNESS, -params.SHYNESS)
+        self.offsets = self.mean = np.append(keys - starts, reserves)
 
-    def queues(self, offsets: Floats, rule: Floats | None = None) -> Array:
+    def queues(self, offsets: Floats) -> Array:
         """The queue for each row of offsets."""
-        keys = (self.rule if rule is None else rule) / self._unit + offsets[:, : self._count]
-        order = np.argsort(keys, axis=1).astype(np.int32)
-        if not len(self._gangs):
-            return order
-        flips = np.zeros(order.shape, np.int32)
-        flips[:, self._gangs] = -1 * (offsets[:, self._count :] > 0)
-        return np.asarray(order ^ np.take_along_axis(flips, order, axis=1))
+        order = np.argsort(self._starts / self._unit + offsets[:, : self._jobs], axis=1)
+        reserves = np.zeros(order.shape, bool)
+        reserves[:, self._gangs] = offsets[:, self._jobs :] > 0
+        return np.where(np.take_along_axis(reserves, order, 1), ~order, order).astype(np.int32)
 
-    def noise(self, count: int) -> Floats:
-        """Rows of changes to try, of about unit size."""
+    def changes(self, count: int, done: float) -> Floats:
+        """Rows of random changes to the offsets, smaller as more of the search is `done`."""
+        first, last = params.FIXED_NOISE if self._options.cell.certain else params.NOISE
         noise = self._random.standard_normal((len(self.offsets), count))
-        for jobs, heirs in self._heirs:
-            noise[jobs] = (
-                params.KINSHIP * noise[heirs] + np.sqrt(1 - params.KINSHIP**2) * noise[jobs]
-            )
-        noise[: self._count] += self._traits.T @ self._random.standard_normal((4, count))
-        noise[self._count :] *= params.RESERVE_NOISE
-        return noise.T
+        for jobs, successors in self._layers:
+            own = np.sqrt(1 - params.KINSHIP**2) * noise[jobs]
+            noise[jobs] = own + params.KINSHIP * noise[successors]
+        by_trait = self._random.standard_normal((len(self._traits), count))
+        noise[: self._jobs] += params.BY_TRAIT * self._traits.T @ by_trait
+        noise[self._jobs :] *= params.RESERVE_NOISE
+        return np.asarray(first * (last / first) ** done * noise.T)
 
-    def learn(self, noise: Floats, worse: Floats, step: float) -> None:
-        """Move against the rows of `noise`, by how much `worse` each made it than its mirror."""
-        if size := np.sqrt(worse @ worse):
-            self.offsets = (1 - params.DECAY) * self.offsets - step * (worse / size) @ noise
+    def learn(self, changes: Floats, worse: Floats, done: float) -> None:
+        """Move against the `changes`, by how much `worse` each was than its mirror image."""
+        if size := np.linalg.norm(worse):
+            step = np.interp(done, (0, 1), params.STEP)
+            self.offsets = self.offsets - step * (worse / size) @ changes
             self.mean = self.mean + params.AVERAGING * (self.offsets - self.mean)
 
-    def _chains(self) -> list[tuple[Array, Array]]:
-        """Jobs and their most urgent successors, in layers from the end of the work."""
-        cell, model = self._options.cell, self._options.cell.model
-        heir, depth, layers = {}, {}, {}
-        for name in (name for name in reversed(model.network.order) if name in cell.index):
-            i = cell.index[name]
-            depth[i] = depth[heir[i]] + 1 if i in heir else 0
-            if i in heir:
-                layers.setdefault(depth[i], []).append((i, heir[i]))
-            for before in (cell.index[link.job] for link in model.after[name]):
-                heir[before] = min(heir.get(before, i), i, key=self.rule.__getitem__)
-        return [tuple(np.array(layers[depth]).T) for depth in sorted(layers)]
+
+def _traits(cell: Cell, lengths: Floats, sds: Floats) -> Floats:
+    """[trait, job], standardised: length, its SD, the share of a shop taken, and the due date."""
+    shops = cell.model.shops
+    taken = [max((n / shops[s].workers for s, n in j.takes.items()), default=0) for j in cell.jobs]
+    traits = np.array([lengths, sds, taken, [cell.model.due(job) for job in cell.jobs]], float)
+    traits -= traits.mean(axis=1, keepdims=True)
+    return np.asarray(traits / np.maximum(traits.std(axis=1, keepdims=True), 1e-9))
+
+
+def _layers(cell: Cell, starts: Floats) -> list[Array]:
+    """Jobs and their most urgent successors, in layers from the end of the work."""
+    successor, depth, layers = dict[int, int](), dict[int, int](), defaultdict(list)
+    for name in filter(cell.index.__contains__, reversed(cell.model.network.order)):
+        job = cell.index[name]
+        depth[job] = depth[successor[job]] + 1 if job in successor else 0
+        if job in successor:
+            layers[depth[job]].append((job, successor[job]))
+        for before in (cell.index[link.job] for link in cell.model.after[name]):
+            successor[before] = min(successor.get(before, job), job, key=starts.__getitem__)
+    return [np.array(layers[depth]).T for depth in sorted(layers)]

@@ -7,8 +7,8 @@ import numpy as np
 
 from overhaul.models.kernel.layout import Array
 from overhaul.planner import program
+from overhaul.planner.search.goal import Goal
 from overhaul.planner.search.options import Options
-from overhaul.planner.search.ranking import Goal
 
 
 def pack(

@@ -19,6 +19,7 @@ import numpy as np
 from overhaul.models.cell import Cell
 from overhaul.models.forecast import Forecaster
 from overhaul.models.hours import Floats
+from overhaul.models.kernel.layout import Array
 from overhaul.models.methods import Certain, Identical, formula
 from overhaul.models.model import Model
 from overhaul.models.selection import Selection
@@ -26,11 +27,12 @@ from overhaul.planner import params
 from overhaul.planner.params import DRAFT, Effort
 from overhaul.planner.problem import Market, risk_of
 from overhaul.planner.search.candidates import STREAM, Pool
+from overhaul.planner.search.goal import Goal
 from overhaul.planner.search.knapsack import Shedding
 from overhaul.planner.search.local import LocalSearch
 from overhaul.planner.search.options import Options
 from overhaul.planner.search.packing import pack
-from overhaul.planner.search.ranking import Goal, choose, race
+from overhaul.planner.search.ranking import choose, race
 from overhaul.planner.stopping import Allowance, Stop
 
 
@@ -59,47 +61,58 @@ class Search:
         self._forecaster, self._market, self._limits = forecaster, market, limits
         self._effort, self._solver, self._stop = effort, solver, stop
         self._start = start or market.least()
-        self._base = Selection(order=self._start.order, reserve=self._start.reserve)
-        self._least = replace(market.least(), order=self._base.order, reserve=self._base.reserve)
+        self._least = self._in_order(market.least())
         self._planned = market.model.package.settings.sequence == "planned"
+        self._affordable = stop.affords(stop.left(params.SEARCH_TIME))
         self._paper, self._raced = forecaster.asked == "paper", False
-        self._most = int(max(params.RACED_RUNS * effort.share, effort.runs))
 
     def least(self) -> Selection:
         """The pinned jobs alone, in the best work order found."""
         if (local := self._local) and self._planned:
-            local.reorder(Goal(self._limits, self._market.capacity), self._base.order is not None)
+            local.reorder(loyal=self._start.order is not None)
             self._least = local.pool.options.ordered(self._least, local.queue)
         return self._least
 
     def propose(self, limits: Floats, safest: bool = False, share: float = 1.0) -> Proposal | None:
-        """The cheapest plan found within these limits; or the one that exceeds them least."""
-        goal, seconds = (
-            Goal(limits, self._market.capacity, safest),
-            self._stop.left(params.CHECK_TIME),
-        )
-        if self._packable and (packed := pack(self._apart, goal, self._solver, seconds)):
-            selection, risks = self._base, np.zeros(len(limits))
-            for options, candidate in zip(self._apart, packed[0], strict=True):
-                selection = options.added(selection, candidate)
-                risks += options.uses[candidate, : len(limits)].sum(axis=0)
-            return Proposal(selection, risks, packed[1] and self._provable)
-        pools, local = self._pools, self._local
-        if local:
-            local.buy(goal)
-            if self._listable(local.pool.options):
-                local.pool.add_all(local.queue)
-        events = sum(pool.options.cell.events for pool in pools) * params.SHEDDING_RUNS
-        events = max(
-            events, params.LISTED_EVENTS * any(p.complete and p.options.count for p in pools)
-        )
-        events = local.work.events * params.FINAL_RACE / 2 if local else events * self._effort.share
-        work = Allowance(events * share * (params.LATER_RACES if self._raced else 1), self._stop)
-        finished, self._raced = race(pools, goal, work, self._most), self._raced or share == 1
-        quick = self._effort is DRAFT or share < 1 or self._stop.reason is not None
-        if (picks := choose(pools, goal, self._solver, seconds, quick)) is None:
+        """The cheapest plan found within these limits, with this share of the usual work."""
+        goal = Goal(limits, self._market.capacity, safest)
+        return self._packed(goal) or self._ranked(goal, share)
+
+    def overlap(self, proposal: Proposal | None = None) -> Floats:
+        """The whole risk over the sum of the pools': under 1 if growth makes them late together."""
+        ratio = np.ones(len(self._limits))
+        if self._market.model.correlated and self._forecaster.blocks and self._in_parts:
+            for _ in range(1 if proposal else 2):
+                if found := proposal or self.propose(self._limits / ratio, share=params.GLANCE):
+                    joint = self._forecaster.sample(found.selection, STREAM, self._effort.runs // 8)
+                    ratio = ((risk_of(joint.chances) + 1e-3) / (found.risks + 1e-3)).clip(0.01, 1)
+        return ratio
+
+    def _packed(self, goal: Goal) -> Proposal | None:
+        formulas, seconds = self._forecaster.formulas.items(), self._stop.left(params.CHECK_TIME)
+        if not all(isinstance(found, Certain) and cell.single_file for cell, found in formulas):
             return None
-        selection, risks = self._base, np.zeros(len(limits))
+        if not (packed := pack(self._apart, goal, self._solver, seconds)):
+            return None
+        selection, risks = self._in_order(Selection()), np.zeros(len(goal.limits))
+        for options, candidate in zip(self._apart, packed[0], strict=True):
+            selection = options.added(selection, candidate)
+            risks += options.uses[candidate, : len(risks)].sum(axis=0)
+        return Proposal(selection, risks, packed[1] and self._provable)
+
+    def _ranked(self, goal: Goal, share: float) -> Proposal | None:
+        local = self._local
+        if local and not local.pool.options.count:
+            return None
+        pools = self._pools(goal)
+        work = Allowance(self._race_events(pools) * share, self._stop)
+        most = int(max(params.RACED_RUNS * self._effort.share, self._effort.runs))
+        finished, self._raced = race(pools, goal, work, most), self._raced or share == 1
+        quick = self._effort is DRAFT or share < 1 or self._stop.reason is not None
+        picks = choose(pools, goal, self._solver, self._stop.left(params.CHECK_TIME), quick)
+        if picks is None:
+            return None
+        selection, risks = self._in_order(Selection()), np.zeros(len(goal.limits))
         for pool, row in zip(pools, picks.options, strict=True):
             selection = pool.options.added(selection, pool.candidates[row])
             if local and self._planned:
@@ -109,15 +122,15 @@ class Search:
         whole = all(p.complete or (counted and isinstance(p.formula, Identical)) for p in pools)
         return Proposal(selection, risks, finished and picks.optimal and whole and self._provable)
 
-    def overlap(self, proposal: Proposal | None = None) -> Floats:
-        """The whole risk over the sum of the pools': under 1 if growth makes them late together."""
-        ratio = np.ones(len(self._limits))
-        if self._market.model.correlated and self._forecaster.blocks and len(self._pools) > 1:
-            for _ in range(1 if proposal else 2):
-                if found := proposal or self.propose(self._limits / ratio, share=params.GLANCE):
-                    joint = self._forecaster.sample(found.selection, STREAM, self._effort.runs // 8)
-                    ratio = ((risk_of(joint.chances) + 1e-3) / (found.risks + 1e-3)).clip(0.01, 1)
-        return ratio
+    def _race_events(self, pools: list[Pool]) -> float:
+        events = params.SHEDDING_RUNS * sum(pool.options.cell.events for pool in pools)
+        if any(pool.complete and pool.options.count for pool in pools):
+            events = max(events, params.LISTED_EVENTS)
+        return events * self._effort.share * (params.LATER_RACES if self._raced else 1)
+
+    @property
+    def _in_parts(self) -> bool:
+        return not self._local and len(self._free_pools) > 1
 
     @property
     def _provable(self) -> bool:
@@ -125,79 +138,87 @@ class Search:
         return exact and self._market.certain and self._start.quotes.keys() <= self._market.pinned
 
     @cached_property
-    def _packable(self) -> bool:
-        formulas = self._forecaster.formulas.items()
-        return all(isinstance(found, Certain) and cell.single_file for cell, found in formulas)
-
-    @cached_property
     def _apart(self) -> list[Options]:
         cells = _as_the_paper_sees(self._market.model) if self._paper else self._forecaster.cells
         return [Options(cell, self._market, self._start) for cell in cells]
 
     def _listable(self, *parts: Options) -> bool:
-        events = sum(options.cell.events for options in parts) * (20 if self._paper else 1)
-        most = int(
-            params.LISTED * self._effort.share / len(self._apart) ** (len(parts) == 1) / events
-        )
+        """Whether there is room to try every subset of these parts together."""
+        events = sum(o.cell.events for o in parts) * (params.PAPER_RUNS if self._paper else 1)
+        room = min(params.LISTED_EVENTS * self._effort.share, self._affordable) * params.LISTED
+        most = int(room / events / (len(self._apart) if len(parts) == 1 else 1))
         return math.prod(options.combinations for options in parts) <= max(most, 1)
 
     @cached_property
     def _local(self) -> LocalSearch | None:
-        cells = [] if self._paper else self._forecaster.cells
-        tied = [cell for cell in cells if not _free(cell)]
+        """One search of the whole yard, if any cell needs it."""
+        if self._paper or not any(map(self._needs_local, self._apart)):
+            return None
+        options, model = self._apart[0], self._market.model
+        if len(self._apart) > 1:
+            options = Options(model.joined(), self._market, self._start)
+        cell, pool = options.cell, Pool(options, None, self._forecaster.sampler)
+        work = Allowance(_local_events(cell) * self._effort.share, self._stop)
+        candidate, queue = options.candidate(self._start), cell.queue(self._start)
+        return LocalSearch(pool, candidate, queue, self._limits, work)
+
+    def _needs_local(self, options: Options) -> bool:
+        cell = options.cell
         if self._planned:
-            tied += [cell for cell in cells if cell.certain and not cell.single_file]
-        elif tied and all(self._listable(o) for o in self._apart if o.cell in tied):
-            return None
-        if not tied:
-            return None
-        cell = cells[0] if len(cells) == 1 else self._market.model.joined()
-        pool = self._seeded(
-            Pool(Options(cell, self._market, self._start), None, self._forecaster.sampler)
-        )
-        events = min(
-            params.RUNS_A_JOB * cell.nodes * cell.events,
-            params.LOCAL_EVENTS * (cell.events / 250) ** 0.25,
-        )
-        work = Allowance(events * self._effort.share, self._stop)
-        return LocalSearch(pool, pool.options.candidate(self._start), cell.queue(self._start), work)
+            return not _free(cell) or (cell.certain and not cell.single_file)
+        return not (_free(cell) or self._listable(options))
+
+    def _pools(self, goal: Goal) -> list[Pool]:
+        """The local search runs for the first goal. Later ones choose among its finalists."""
+        if not (local := self._local):
+            return self._free_pools
+        if not local.pool.queues:
+            local.buy(goal, self._known(local.pool.options))
+            if self._listable(local.pool.options):
+                local.pool.add_all(local.queue)
+        return [local.pool]
 
     @cached_property
-    def _pools(self) -> list[Pool]:
-        if self._local:
-            return [self._local.pool]
-        forecaster, market, parts = self._forecaster, self._market, self._apart
+    def _free_pools(self) -> list[Pool]:
+        market, parts = self._market, self._apart
         coupled = len(parts) > 1 and not self._paper and (market.model.correlated or market.scarce)
-        if joined := coupled and self._listable(*parts):
-            parts = [Options(market.model.joined(), market, self._start)]
-        pools: list[Pool] = []
-        for options in parts:
-            cell, sampler = options.cell, forecaster.sampler
-            found = forecaster.formulas.get(cell) or formula(cell, forecaster.asked, sampler)
-            if (
-                joined
-                or not options.count
-                or (self._listable(options) and not isinstance(found, Identical))
-            ):
-                pools.append(Pool(options, found, sampler))
-                pools[-1].add_all()
-            else:
-                share = float(self._limits[cell.overhauls].min()) / len(parts)
-                pools.append(Shedding(options, found, sampler, share))
-        return list(map(self._seeded, pools))
+        if coupled and self._listable(*parts):
+            return [self._pool(Options(market.model.joined(), market, self._start), whole=True)]
+        return [self._pool(options) for options in parts]
 
-    def _seeded(self, pool: Pool) -> Pool:
-        """With the plans that are known without a search."""
-        for seed in (self._least, self._start, self._everything):
-            queue = pool.options.cell.queue(seed) if pool.options.cell.tracked.count(True) else None
-            pool.measure(pool.add(pool.options.candidate(seed)[None], queue), params.SCREENED)
+    def _pool(self, options: Options, whole: bool = False) -> Pool:
+        cell, forecaster = options.cell, self._forecaster
+        found = forecaster.formulas.get(cell) or formula(cell, forecaster.asked, forecaster.sampler)
+        few = self._listable(options) and not isinstance(found, Identical)
+        if whole or few or not options.count:
+            pool = Pool(options, found, forecaster.sampler)
+            pool.add_all()
+            pool.measure(pool.add(options.by_price_per_hour()), params.SCREENED)
+        else:
+            share = float(self._limits[cell.overhauls].min()) / len(self._apart)
+            pool = Shedding(options, found, forecaster.sampler, share)
+        pool.measure(pool.add(self._known(options)), params.SCREENED)
         return pool
+
+    def _known(self, options: Options) -> Array:
+        """The candidates that need no search: the least, the start, and all that is safe."""
+        return np.array(
+            [options.candidate(s) for s in (self._least, self._start, self._everything)]
+        )
 
     @cached_property
     def _everything(self) -> Selection:
-        return replace(
-            self._market.everything(), order=self._base.order, reserve=self._base.reserve
-        )
+        return self._in_order(self._market.everything())
+
+    def _in_order(self, selection: Selection) -> Selection:
+        return replace(selection, order=self._start.order, reserve=self._start.reserve)
+
+
+def _local_events(cell: Cell) -> float:
+    runs = params.RUNS_A_JOB * cell.nodes
+    if cell.certain:
+        runs = min(params.FIXED_RUNS_A_PAIR * cell.nodes**2, params.FIXED_RUNS)
+    return float(min(runs * cell.events, params.LOCAL_EVENTS * cell.events**params.LOCAL_GROWTH))
 
 
 def _free(cell: Cell) -> bool:
