@@ -36,7 +36,7 @@ def linked_yard(jobs: int = 90, shops: int = 3, seed: int = 0, gangs: bool = Fal
         job = Job(f"J{number}", shop, "Refit", gang * hours, 0.4 * gang * hours)
         quotes = (quote,) * (rng.random() < 0.55)
         work.append(replace(job, after=tuple(after), quotes=quotes, workers=gang))
-    workers = max(round(jobs / shops / 9), 3) * (2 if gangs else 1)
+    workers = max(round(0.6 * (jobs / shops) ** 0.5), 3) * (2 if gangs else 1)
     floors = tuple(Shop(f"S{n}", workers, 0.025 * workers, 8) for n in range(shops))
     due = sum(job.hours for job in work) / (LOAD * 0.8 * workers * shops)
     return Package((Overhaul("Refit", round(due)),), floors, tuple(work))

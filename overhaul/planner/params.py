@@ -67,6 +67,8 @@ REAL_GAIN, LOYALTY = 0.03, 0.05
 
 SEARCH_TIME, CHECK_TIME = 0.55, 0.9
 """The shares of the limit by which the search and the check end. The rest is for the answer."""
+TIMING_TIME = 0.01
+"""The share for each trial of order-by times."""
 HEAD_START = 0.1
 """The share of the search's time that may go on setting up, before the clock hurries it."""
 GRACE, MOMENT = 0.2, 3e6

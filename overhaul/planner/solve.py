@@ -120,4 +120,6 @@ def _safest(search: Search, gate: Gate, market: Market, least: Solution) -> Solu
         limits = np.maximum(limits, gate.limits() * (best > gate.chances(gate.limits())))
     selection = (search.propose(limits) or safest).selection
     same = replace(selection, times=least.selection.times) == least.selection
-    return replace(least if same else gate.check(selection), best_chances=best)
+    checked = least if same else gate.check(selection)
+    helps = checked.met or (checked.forecast.chances > least.forecast.chances).any()
+    return replace(checked if helps else least, best_chances=best)

@@ -101,8 +101,7 @@ class Gate:
             raise RuntimeError(f"A plan was proposed in which {', and '.join(breaches)}.")
         forecaster, self._checks = self._forecaster, self._checks + 1
         stream, unchecked = f"check {self._checks}", self._effort is DRAFT
-        runs = min(self._effort.runs // 2, 2048, self._affordable(self._stop.limit / 100) / 2)
-        selection = time_linked(forecaster, self._market, selection, self.targets, slack, int(runs))
+        selection = self._timed(selection, slack)
         if unchecked:
             forecast = forecaster.sample(selection, stream, self._effort.runs)
         else:
@@ -116,8 +115,21 @@ class Gate:
             return solution
         most = params.STATED_EVENTS * self._effort.check / self._events
         most = min(max(most, BATCH), self._affordable(self._stop.left(params.CHECK_TIME)))
+        if most <= solution.forecast.runs and self._stop.reason:
+            return solution
         forecast = precise(self._forecaster, solution.selection, self._error, most)
         return replace(solution, forecast=forecast, stream="stated")
+
+    def _timed(self, selection: Selection, slack: Floats | None) -> Selection:
+        """With its order-by times. If there is no time to try later ones, all are ordered now."""
+        runs = self._affordable(self._stop.limit * params.TIMING_TIME)
+        if runs <= params.LEAST_RUNS:
+            linked = selection.quotes.keys() & self._market.model.linked
+            return selection.at(dict.fromkeys(linked, self._market.now))
+        runs = min(self._effort.runs // 2, BATCH // 2, runs / 2)
+        return time_linked(
+            self._forecaster, self._market, selection, self.targets, slack, int(runs)
+        )
 
     def _affordable(self, seconds: float | None) -> float:
         """The runs that there is time for, but always enough for a check of sorts."""

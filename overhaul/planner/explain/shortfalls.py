@@ -167,6 +167,9 @@ def _earliest_due(
     package, overhaul = market.model.package, market.model.package.overhauls[index]
     target = np.array([overhaul.target])
     aim = float((target + 1.7 * margins(target) * bool(forecaster.blocks))[0])
+    if solution.stopped:  # there is no time to try other dates
+        done = percentiles(partial(solution.forecast.cdf, index), [aim])[0]
+        return _rounded_up(package.clock, max(done, overhaul.due)) if math.isfinite(done) else None
     selection, runs = solution.selection, runs_for(forecaster, params.RULE_EVENTS, 256, 32768)
 
     def finish(due: float, runs: int) -> float:
@@ -175,7 +178,7 @@ def _earliest_due(
         overhauls[index] = replace(overhaul, due=max(due, overhaul.start))
         model = Model(package.replace(overhauls=tuple(overhauls)))
         options = [selection]
-        if plan.budget is None and not solution.stopped:
+        if plan.budget is None:
             everything = Market(model, market.now).everything()
             options.append(replace(everything, order=selection.order, reserve=selection.reserve))
         later = Forecaster(model, forecaster.sampler, forecaster.asked)
@@ -186,12 +189,12 @@ def _earliest_due(
     if not math.isfinite(high):
         return None
     expired = any(j.quotes and j.id not in market.offers for j in market.model.jobs.values())
-    refit = plan.budget is None and not solution.stopped and (expired or not market.certain)
+    refit = plan.budget is None and (expired or not market.certain)
     for _ in range(7 * refit):
         middle = (low + high) / 2
         done = finish(middle, runs)
         low, high = (low, middle) if done <= middle else (middle, min(high, done))
-    if forecaster.blocks and not solution.stopped:
+    if forecaster.blocks:
         high = max(high, finish(high, min(16 * runs, 32768)))
     return _rounded_up(package.clock, max(high, overhaul.due))
 

@@ -87,7 +87,7 @@ class Effects:
     def _ridge(self, traits: Floats, raw: Floats, weights: Floats, loads: Floats) -> Floats:
         """The traits' slopes. Each is believed beforehand to within about its own size."""
         prior = np.append(loads, [params.CHAIN_SLOPE] * _CHAIN_TRAITS)
-        firmness = np.maximum(prior, loads.max(initial=0)) ** -2
+        firmness = np.maximum(prior, loads.max(initial=0) or params.CHAIN_SLOPE) ** -2
         gram = (traits.T * weights) @ traits + np.diag(firmness)
         return np.linalg.solve(gram, traits.T @ (weights * raw) + firmness * prior).clip(0)
 

@@ -25,7 +25,7 @@ _STREAM = "local"
 
 @dataclass(frozen=True)
 class Tail:
-    """By overhaul: how `late` a plan is at the chance aimed at, and the `share` of late runs.
+    """By overhaul: how `late` a plan is at the chance aimed at, and the late `share` of its `runs`.
 
     `scales` are the hours over which its tail thins out, and the unit in which changes are judged.
     `numbers` are hard runs, and `weights` how many runs each of them stands for.
@@ -34,6 +34,7 @@ class Tail:
     late: Floats
     scales: Floats
     share: Floats
+    runs: int
     numbers: Array
     weights: Floats
 
@@ -59,12 +60,12 @@ class Judge:
         numbers = self._fresh(runs or params.RUNS_A_HARD_RUN * self._hard)
         lateness = self.lateness(candidate[None], queue[None], numbers)[:, 0]
         late, scales = self._quantiles(candidate, lateness)
-        share = ((lateness > INSTANT).sum(axis=0) + 0.1) / (len(numbers) + 0.2)  # never 0 or 1
+        share = (lateness > INSTANT).mean(axis=0)
         nearness = ((lateness - late) / scales).max(axis=1)
         odds = special.expit(params.HARD_SLOPE * (nearness + params.HARD_REACH)) + params.HARD_FLOOR
         count = 1 if self._cell.certain else hard or self._hard
         drawn = np.cumsum(odds).searchsorted((np.arange(count) + 0.5) * odds.sum() / count)
-        return Tail(late, scales, share, numbers[drawn], 1 / odds[drawn])
+        return Tail(late, scales, share, len(numbers), numbers[drawn], 1 / odds[drawn])
 
     def losses(self, tail: Tail, candidates: Array, queues: Array) -> Floats:
         """[trial, overhaul]: about how many hours later each trial is than others on its runs.
@@ -89,8 +90,10 @@ class Judge:
         if self._cell.certain:
             return np.asarray(lateness[0] > INSTANT, float)
         blurred = special.expit(lateness / (params.FINAL_BLUR * tail.scales))
-        logits = special.logit(np.average(blurred, 0, tail.weights).clip(1e-4, 1 - 1e-4))
-        return np.asarray(special.expit(special.logit(tail.share) + logits - logits[0]))
+        shares = np.average(blurred, 0, tail.weights).clip(1e-4, 1 - 1e-4)
+        # Where nearly all runs or none are late, the count can correct nothing.
+        counted, own = special.logit(np.clip([tail.share, shares[0]], 2 / tail.runs, 0.9))
+        return np.asarray(special.expit(special.logit(shares) + counted - own))
 
     def gain(self, candidate: Array, old: Array, new: Array) -> float:
         """By how many scales a new queue brings the latest overhaul forward."""
