@@ -22,6 +22,7 @@ def sent(result):
     return [(order["job"], order["vendor"]) for order in result.json["subcontract"]]
 
 
+@pytest.mark.slow
 def test_plan_prints_the_order_and_writes_a_workbook_that_plans_again(cli, tug_file):
     result = cli("plan", tug_file)
     workbook = tug_file.with_name("tug-plan.xlsx")
@@ -37,6 +38,7 @@ def test_plan_takes_json_on_standard_input_and_writes_nothing(cli, tug, tmp_path
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_a_target_out_of_reach_exits_3_and_still_writes(cli, tug, save):
     path = save(tug.replace(jobs=(replace(tug.jobs[0], hours=200),)))
     for command, more in (("plan", []), ("review", ["--as-of", "2027-03-01"])):
@@ -46,6 +48,7 @@ def test_a_target_out_of_reach_exits_3_and_still_writes(cli, tug, save):
     assert cli("evaluate", path).code == 0
 
 
+@pytest.mark.slow
 def test_evaluate_takes_jobs_vendors_and_hired_hands(cli, tug, save):
     path = save(tug.replace(crews=(Crew("Hull", 0, 40, 2, cost=300),)))
     assert cli("evaluate", path, "--json").json["status"] == "missed"
@@ -56,6 +59,7 @@ def test_evaluate_takes_jobs_vendors_and_hired_hands(cli, tug, save):
     assert not path.with_name("tug-plan.xlsx").exists()
 
 
+@pytest.mark.slow
 def test_budget_and_report(cli, tug_file):
     report = tug_file.with_name("report.html")
     assert cli("plan", tug_file, "--json", "--budget", "499").json["cost"] == 0
@@ -147,6 +151,7 @@ def test_ctrl_c_gives_the_plan_so_far_and_twice_stops(cli, save, monkeypatch, pr
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
+@pytest.mark.slow
 def test_template_check_and_a_bare_job_list(cli, tmp_path):
     template, jobs, setup = (tmp_path / name for name in ("new.xlsx", "jobs.csv", "setup.xlsx"))
     assert cli("template", template).code == 0
@@ -175,6 +180,7 @@ def test_fit_writes_a_setup_that_a_bare_job_list_can_use(cli, tmp_path):
     assert (shop.emergency_rate, shop.emergency_hours) == pytest.approx((1 / 40, 6))
 
 
+@pytest.mark.slow
 def test_replay(cli, tug_file):
     policies = cli("replay", tug_file, "--runs", "5", "--json").json["policies"]
     assert [(p["on_time"], p["mean_cost"]) for p in policies.values()] == [(1, 500), (1, 500)]

@@ -109,6 +109,7 @@ def test_a_problem_selects_its_cell_in_the_user_s_own_workbook(press, tug_file, 
     assert (answer["select"], "failed" in answer) == ([str(tug_file), "Shops", "B2"], True)
 
 
+@pytest.mark.slow
 def test_new_check_review_and_report(press, tug_file, browsed):
     new = tug_file.with_name("new.xlsx")
     assert press("new", new)["open"] == [str(new)]
@@ -119,12 +120,14 @@ def test_new_check_review_and_report(press, tug_file, browsed):
     assert len(Record(f"{tug_file}.reviews").entries()) == 1
 
 
+@pytest.mark.slow
 def test_a_cancelled_review_is_not_on_record(press, tug_file):
     answer = press("review", tug_file, cancel=True)
     assert re.search("Stopped|cancelled", " ".join(answer["say"]))
     assert Record(f"{tug_file}.reviews").entries() == []
 
 
+@pytest.mark.slow
 def test_an_export_takes_the_setup_workbook_beside_it(press, cli, tmp_path):
     (jobs := tmp_path / "jobs.csv").write_text("Job,Hours\nA,30\n")
     assert "failed" in press("plan", jobs)
@@ -133,6 +136,7 @@ def test_an_export_takes_the_setup_workbook_beside_it(press, cli, tmp_path):
     assert press("review", plan)["open"] == [plan]
 
 
+@pytest.mark.slow
 def test_an_export_s_own_setup_in_front_plans_the_export(press, cli, tmp_path):
     (jobs := tmp_path / "jobs [1].csv").write_text("Job,Hours\nA,30\n")
     setup = tmp_path / "jobs [1]-setup.xlsx"
@@ -148,6 +152,7 @@ def test_a_new_package_on_onedrive_goes_into_its_synced_folder(press, tmp_path, 
     assert answer["open"] == [str(folder / "new.xlsx")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "address",
     [

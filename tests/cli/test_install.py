@@ -91,6 +91,7 @@ def test_the_windows_task_runs_on_battery_and_after_sleep(cli, tug, save, schedu
     assert not stored.exists()
 
 
+@pytest.mark.slow
 def test_an_installed_timer_keeps_the_address_in_a_private_file(cli, tug_file, scheduler):
     table, address = scheduler("crontab"), "json://tom:hunter2@127.0.0.1/yard"
     result = cli("schedule", tug_file, "--install", "--notify", address, "--json", *NOW)

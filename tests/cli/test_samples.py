@@ -22,6 +22,7 @@ def test_a_sample_is_what_its_script_makes_and_reads_without_warnings(path, make
     assert (package, package.warnings) == (maker(), ())
 
 
+@pytest.mark.slow
 def test_the_mid_overhaul_samples_only_move_forward():
     packages = [overhaul.read(make.HERE / f"frigate-review-{n}.xlsx") for n in (1, 2, 3)]
     for before, after in zip(packages, packages[1:], strict=False):

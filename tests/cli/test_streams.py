@@ -74,6 +74,7 @@ def test_watch_shows_a_review_that_reports_nothing(cli, tug_file, monkeypatch):
     assert (cli("watch", tug_file).code, heard.is_set()) == (0, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", [["plan"], ["review", "--as-of", "2027-03-01"]])
 def test_the_plan_is_out_before_its_analysis(cli, tug_file, monkeypatch, capsys, words):
     analyse, report, seen = overhaul.analyse, tug_file.with_name("report.html"), []

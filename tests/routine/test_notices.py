@@ -87,6 +87,7 @@ def test_a_malformed_address_is_never_echoed(cli, tug_file, words):
         assert "hunter2" not in result.out + result.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", [None, "utf-8-sig", "utf-16"])
 def test_the_address_may_come_from_the_environment_or_a_file(
     cli, tug_file, inbox, monkeypatch, encoding

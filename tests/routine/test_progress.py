@@ -12,6 +12,8 @@ import overhaul
 from overhaul import Clock, Job, Link, Shop
 from overhaul.routine import Record, Routine
 
+pytestmark = pytest.mark.slow  # each test makes several reviews
+
 RELEASED = Path(__file__).with_name("plan-format-1.xlsx")
 
 
@@ -93,7 +95,6 @@ def test_the_sheet_lists_only_what_could_move_and_says_what_the_date_means(tug, 
     assert [cell.value for cell in sheet["A"][6:] if cell.value] == ["winch", "J1", "J2", "J3"]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("by_plan", [False, True])
 def test_weeks_add_up_in_one_history_and_the_package_is_never_written(yard, by_plan):
     before = yard.package.read_bytes()

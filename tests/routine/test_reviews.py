@@ -51,6 +51,7 @@ def test_the_same_question_gets_the_same_answer_and_one_entry(tug_file):
     assert len(kept(routine)) == 1
 
 
+@pytest.mark.slow
 def test_a_look_ahead_neither_silences_the_timer_nor_joins_the_history(tug_file):
     routine = Routine(tug_file)
     next_review = routine.review(MONDAY).next_review

@@ -1,6 +1,8 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+import pytest
+
 from overhaul import InputError
 from overhaul.routine import Routine, watch
 
@@ -43,6 +45,7 @@ def test_it_follows_a_save_made_as_excel_makes_it(tug, tug_file, save):
     assert [outcome.plan.cost for outcome in desk.watch(Routine(tug_file))] == [500, 0]
 
 
+@pytest.mark.slow
 def test_it_waits_while_the_file_is_being_written(tug, tug_file, save):
     new = save(without_winch(tug), "new.xlsx").read_bytes()
     parts = [lambda n=n: tug_file.write_bytes(new[:n]) for n in (0, 900, 2000, len(new))]
