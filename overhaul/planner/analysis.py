@@ -19,6 +19,11 @@ from overhaul.planner.problem import Market
 from overhaul.planner.solve import solve
 from overhaul.planner.verify import events_of, precise
 
+# A brief search that cannot climb to a high target buys all there is. That shows as a plan which
+# takes under a third of the risk allowed, and is worth a second search four times as long.
+_OVERSHOT = 1 / 3
+_LONGER = replace(params.ROUGH, share=4 * params.ROUGH.share)
+
 
 def analyse(
     plan: Plan,
@@ -93,8 +98,13 @@ class _Analyst:
         if package == plan.package and plan.status == "met" and plan.levers and plan.budget is None:
             return chance, self._as_planned(label)
         found = self._anew(label, package)
-        covered = all(chance <= outlook.target for outlook in plan.overhauls)
-        return chance, self._as_planned(label) if covered and self._no_better(found) else found
+        if all(chance <= outlook.target for outlook in plan.overhauls) and self._no_better(found):
+            return chance, self._as_planned(label)
+        overshot = 1 - min(found.probabilities) < _OVERSHOT * (1 - chance)
+        if overshot and found.cost is not None and found.cost > plan.cost:
+            again = self._anew(label, package, _LONGER)
+            found = again if again.cost is not None and again.cost < found.cost else found
+        return chance, found
 
     def _helped(self, label: str, package: Package) -> Scenario:
         """With a worker or a week more, the plan's own orders remain a choice."""
@@ -117,10 +127,10 @@ class _Analyst:
     def _as_planned(self, label: str) -> Scenario:
         return Scenario(label, self._plan.cost, tuple(o.probability for o in self._plan.overhauls))
 
-    def _anew(self, label: str, package: Package) -> Scenario:
+    def _anew(self, label: str, package: Package, effort: params.Effort = params.ROUGH) -> Scenario:
         market = Market(Model(package), self._plan.now)
         forecaster = Forecaster(market.model, self._sampler, self._method)
-        start, effort = market.standing(self._selection), params.ROUGH
+        start = market.standing(self._selection)
         solution = solve(forecaster, market, effort=effort, start=start, solver=self._solver)
         cost = market.cost(solution.selection) if solution.met else None
         return Scenario(label, cost, tuple(solution.forecast.chances.tolist()))

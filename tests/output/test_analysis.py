@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 import overhaul
-from overhaul.planner import analysis
+from overhaul.models.selection import Selection
+from overhaul.planner import analysis, params
 from tests.web.yard import yard
 
 
@@ -27,3 +28,15 @@ def test_a_worse_world_that_changes_nothing_has_the_plans_own_chance():
     assert chances["Emergencies are 25% more frequent"] == plan.probability
     assert chances["Vendors are a week late"] == plan.probability
     assert chances["All estimates are 10% low"] < plan.probability - 0.02
+
+
+def test_a_brief_search_that_buys_everything_is_followed_by_a_longer_one(monkeypatch):
+    solve, everything = analysis.solve, Selection(dict.fromkeys("ABCD", 0))
+
+    def hasty(*arguments, effort, **options):
+        found = solve(*arguments, effort=effort, **options)
+        return replace(found, selection=everything) if effort is params.ROUGH else found
+
+    plan = overhaul.plan(yard())
+    monkeypatch.setattr(analysis, "solve", hasty)
+    assert dict(overhaul.analyse(plan).analysis.tradeoff)[0.99].cost == 300
