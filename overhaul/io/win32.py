@@ -8,6 +8,7 @@ import ctypes  # noqa: E402
 import msvcrt  # noqa: E402
 import os  # noqa: E402
 import time  # noqa: E402
+from contextlib import suppress  # noqa: E402
 from ctypes import wintypes  # noqa: E402
 from pathlib import Path  # noqa: E402
 
@@ -40,9 +41,26 @@ def open_shared(path: str, _flags: int) -> int:
 
 
 def replace(draft: Path, target: Path) -> None:
-    """Put `draft` in the place of `target`, whose access list it takes over."""
+    """Put `draft` in the place of `target`, whose access list it takes over.
+
+    Windows moves the old file aside first. Given a name for that, it leaves no litter of its own,
+    and a call that fails half-way cannot lose the old file.
+    """
+    aside = draft.with_name(f"{draft.stem}old.tmp")
+    try:
+        _replace(draft, target, aside)
+    finally:
+        with suppress(OSError):
+            if target.exists():
+                aside.unlink()
+            else:
+                aside.rename(target)
+
+
+def _replace(draft: Path, target: Path, aside: Path) -> None:
+    names = str(target), str(draft), str(aside)
     for pause in (*_PAUSES, None):
-        if _kernel.ReplaceFileW(str(target), str(draft), None, _IGNORE_MERGE_ERRORS, None, None):
+        if _kernel.ReplaceFileW(*names, _IGNORE_MERGE_ERRORS, None, None):
             return
         try:  # there was no target, or the drive knows no such call
             draft.replace(target)
