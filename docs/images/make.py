@@ -18,8 +18,8 @@ from overhaul.web.source import Source
 HERE = Path(__file__).resolve().parent
 WIDTH = 900
 PICTURES = {  # the words that a page begins with, and the pixels to keep of its height
-    "summary": ("Summary", 525),
-    "orders": ("Orders", 260),
+    "summary": ("Summary", 548),
+    "orders": ("Orders", 256),
     "two-weeks": ("Two weeks", 610),
     "gantt": ("Gantt", 330),
     "letter": ("Work for Harbour", 440),
