@@ -193,8 +193,8 @@ OVERSHOOT = (0.0, 0.3, 1.0, 3.0)
 """Scales that a walk may value beyond the limit, so that it also tries large purchases."""
 CAUTION, LEEWAY = 0.1, 0.05
 """Against chasing noise: standard errors held against a change, and scales late that may pass."""
-FADING = 0.5
-"""The rate at which shedding stops helping, for each scale that a shop has shed."""
+FADING, MOST_FADED = 0.5, 0.7
+"""The share by which shedding helps less for each scale that a shop has shed, and at most."""
 
 # Around the plan (planning, problem, explain, analysis)
 

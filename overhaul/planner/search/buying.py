@@ -101,10 +101,8 @@ class Buyer:
         steps, free, shed = [], options.open.copy(), np.zeros(len(effects.slopes))
         for _ in range(length):
             held = step.candidate[options.item]
-            # The more a shop has shed, the less it is the one that holds the finish up.
-            faded = -np.expm1((-params.FADING * shed / scales.mean()).clip(max=0.7))
-            now = hours + effects.relief @ (faded[:, None] * effects.slopes)
-            later, extra = now - now[held], options.price - options.price[held]
+            more, extra = effects.relief - effects.relief[held], options.price - options.price[held]
+            later = hours - hours[held] + _faded(shed, more, scales.mean()) @ effects.slopes
             later += params.CAUTION * (effects.errors + effects.errors[held])
             room = self.goal.capacity - uses[step.candidate].sum(axis=0)
             fits = free & (uses - uses[held] <= room).all(axis=1)
@@ -114,7 +112,7 @@ class Buyer:
                 option = self._best_drop(seeming, extra, fits)
             if option is None:
                 break
-            shed += effects.relief[option] - effects.relief[held[option]]
+            shed += more[option]
             candidate, free[held[option]] = step.candidate.copy(), False
             candidate[options.item[option]] = option
             step = Step(candidate, step.late + later[option], step.price + extra[option])
@@ -131,3 +129,12 @@ class Buyer:
         """The option that saves most for the hours that it loses, if any saves."""
         worth = fits * np.maximum(-extra, 0) / (np.maximum(later @ self.weights, 0) + 1e-6)
         return int(worth.argmax()) if worth.any() else None
+
+
+def _faded(shed: Floats, more: Floats, scale: float) -> Floats:
+    """The part of `more` relief that does not show: a shop that has `shed` work ends last less.
+
+    It is the change in a quadratic, so that undoing a step gives back just what the step gave.
+    """
+    faded = params.FADING * (shed + more / 2) * more / scale
+    return np.asarray(faded.clip(-abs(more), params.MOST_FADED * abs(more)))
