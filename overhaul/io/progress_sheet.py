@@ -200,6 +200,7 @@ def _set_up_page(sheet: Worksheet) -> None:
     sheet.page_setup.orientation = "landscape"
     sheet.page_setup.fitToHeight = 0
     sheet.page_margins = PageMargins(left=0.4, right=0.4, top=0.75, bottom=0.75)
+    assert sheet.oddHeader is not None and sheet.oddFooter is not None
     sheet.oddHeader.left.text, sheet.oddFooter.right.text = "&B&A", "Page &P of &N"
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     sheet.sheet_properties.tabColor = "FFC000"
