@@ -172,7 +172,7 @@ def _of_doubt(model: Model, last: ReviewRecord) -> Iterator[_Cause]:
     def as_it_was(job: Job) -> Job:
         if job.id not in last.to_go or job.status not in ("in progress", "done"):
             return job
-        job = replace(job, hours_left=None, finished_on=None)
+        job = replace(job, hours_left=None, finished_on=None, decision=None)
         if job.id in last.booked:
             return replace(job, status="in progress", hours_done=last.booked[job.id])
         return replace(job, status="waiting", hours_done=0.0, started_on=None)
