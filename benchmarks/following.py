@@ -22,7 +22,7 @@ from overhaul.models.selection import Selection
 from overhaul.planner.problem import Market
 from overhaul.planner.rolling.account import Account
 
-LIVES = {1: 20, 2: 20}
+LIVES = {1: 10, 2: 10}
 JOBS, WORKERS = 12, 2
 RUNS = 8192
 
