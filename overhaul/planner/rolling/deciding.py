@@ -154,7 +154,7 @@ def _standing(market: Market, last: ReviewRecord) -> Selection:
         terms = [(quote.vendor, quote.cost) for quote in model.jobs[advice.job].quotes]
         wanted = advice.vendor, advice.cost
         quotes[advice.job] = terms.index(wanted) if wanted in terms else -1
-    hires, starts = set(), [(shop, package.clock.hours(start)) for shop, start in last.hires]
+    hires, starts = set[int](), [(shop, package.clock.hours(start)) for shop, start in last.hires]
     for shop, start in starts:  # of two like offers, each that was taken stands for one
         crews = ((i, package.crews[i]) for i in sorted(market.hires.keys() - hires))
         hires.update([i for i, c in crews if c.shop == shop and abs(c.start - start) < 0.02][:1])
