@@ -137,8 +137,11 @@ REAL_GAIN_IN_ORDER = 0.25
 """The scales for which a review changes the work order: about a point of chance."""
 REWEIGH, LEAST_WEIGHT = 0.2, 0.05
 """How fast weight shifts to the latest overhaul, and what the others keep."""
-SETTLED, FINAL_SHARE = 0.9, 0.17
-"""Purchases rest after this share of the rounds, for the order to fit them. Then the finalists."""
+WARM_UP, SETTLED = 0.07, 0.9
+"""Purchases move between these shares of the rounds. Before, a large one has yet to show what it
+does, and small ones would take its place. After, the order comes to fit them."""
+FINAL_SHARE = 0.17
+"""Of the work, for comparing finalists to about a tenth of a point of chance."""
 FINALISTS, LADDER = 20, 12
 """Plans compared at the end: those near the limit, and those that buy ever more."""
 FAR = 10

@@ -116,7 +116,7 @@ def _safest(search: Search, gate: Gate, market: Market, least: Solution) -> Solu
     short = (best < gate.targets) & (market.budget is None)
     give = np.where(short | (best <= params.NEAR_BEST), params.NEAR_BEST, params.NEAR_BEST / 10)
     limits = np.where(best > give, safest.risks + give / np.maximum(best, give), np.inf)
-    if market.budget is None:  # an overhaul that can reach its target need do no better
+    if short.any():  # then an overhaul that can reach its target need do no better
         limits = np.maximum(limits, gate.limits() * (best > gate.chances(gate.limits())))
     selection = (search.propose(limits) or safest).selection
     same = replace(selection, times=least.selection.times) == least.selection

@@ -77,7 +77,7 @@ class LocalSearch:
             done, expected = (now - began) / (until - began), tail.late
             self._reweigh(tail)
             self._try(tail, buyer, done)
-            if buyer and done < params.SETTLED:
+            if buyer and params.WARM_UP <= done < params.SETTLED:
                 expected = self._move(buyer, tail)
             if self._priorities:
                 self.queue = self._priorities.queue
