@@ -80,7 +80,7 @@ def two_risks() -> Package:
 
 PACKAGES: dict[str, tuple[Callable[[], Package], int]] = {
     "paper-6": (lambda: paper_overhaul(6, 13.75), 300),
-    "two-risks": (two_risks, 200),
+    "two-risks": (two_risks, 1000),
     "one-shop": (one_shop, 200),
     "chains": (chains, 150),
 }
