@@ -126,7 +126,7 @@ class Gate:
         if runs <= params.LEAST_RUNS:
             linked = selection.quotes.keys() & self._market.model.linked
             return selection.at(dict.fromkeys(linked, self._market.now))
-        runs = min(self._effort.runs // 2, BATCH // 2, runs / 2)
+        runs = min(self._effort.runs, runs) / 2
         return time_linked(
             self._forecaster, self._market, selection, self.targets, slack, int(runs)
         )
