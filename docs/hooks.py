@@ -17,4 +17,4 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
 
 def on_page_markdown(markdown: str, **_: object) -> str:
-    return markdown.replace("](../overhaul/schemas/", "](schemas/").replace("](../README", "](index")
+    return markdown.replace("](../overhaul/schemas/", "](schemas/")
