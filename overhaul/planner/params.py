@@ -78,7 +78,7 @@ LEAST_RUNS = 128
 
 # Choosing among candidates (proposals, candidates, ranking, goal)
 
-LISTED_EVENTS, LISTED = 1.2e8, 0.05
+LISTED_EVENTS, LISTED = 1.2e8, 0.01
 """For a race of every subset, which is held if one run of each takes under this share of them."""
 PAPER_RUNS = 20
 """The paper's formula takes as long as so many runs."""
@@ -169,6 +169,8 @@ PADDING_SDS = 0.5
 """Added to each job's length for its latest start, so that uncertain chains begin sooner."""
 NOISE, FIXED_NOISE = (0.13, 0.08), (0.45, 0.12)
 """The size of trial changes, first and last. With fixed hours one lucky trial is enough."""
+FEW_JOBS = 24
+"""Fewer jobs lie further apart, and changes grow in proportion, or none would alter the order."""
 STEP, AVERAGING = (0.3, 0.1), 0.15
 """The part of the changes that is made, first and last; and the newest offsets' weight."""
 KINSHIP, BY_TRAIT = 0.6, 0.3

@@ -179,7 +179,9 @@ class Market:
             for name, offers in options.items()
         ]
         picks = program.pick(groups, np.array([*self.room.values()]) + INSTANT / 2)
-        return picks and {n: options[n][k] for n, k in zip(options, picks.options, strict=True)}
+        if picks is None:
+            return None
+        return {n: options[n][k] for n, k in zip(options, picks.options, strict=True)}
 
     def least(self) -> Selection:
         """The pinned jobs alone, at the least cost. Raises `InputError` if they cannot be had."""

@@ -25,7 +25,7 @@ def returns(
     model, clock = forecaster.model, forecaster.model.package.clock
     runs = runs_for(forecaster, params.ASIDE_EVENTS / 4, 50, params.TRACED_RUNS)
     linked = linked_returns(forecaster, selection, runs)
-    back, rows, risks = {}, [], {}
+    back, rows, risks = {}, [], dict[str, float]()
     for job, trip in model.trips(selection, every=True):
         name, needed = job.id, model.due(job)
         back[name] = trip.back_after(float(trip.lead.left(np.array([0.5]))[0]), clock)

@@ -136,7 +136,7 @@ def test_the_same_seed_gives_the_same_plan_on_any_threads():
     assert one == other
 
 
-@pytest.mark.parametrize("calls", [0, 6, 25])
+@pytest.mark.parametrize("calls", [0, 6, 12])
 def test_a_cancelled_search_still_gives_a_checked_plan(calls):
     answers = iter([False] * calls)
     plan = overhaul.plan(brute.generated(0, jobs=10), cancel=lambda: next(answers, True))

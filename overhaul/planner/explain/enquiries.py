@@ -12,6 +12,7 @@ from scipy import special
 
 from overhaul.models.forecast import Forecaster
 from overhaul.models.hours import Floats
+from overhaul.models.kernel.layout import Array
 from overhaul.models.model import Model
 from overhaul.models.package import Job, Quote
 from overhaul.models.parts import worst
@@ -37,14 +38,15 @@ def enquiries(forecaster: Forecaster, selection: Selection, plan: Plan) -> tuple
         choice[cell.index[job.id]] = k
     departures = cell.departures(selection, plan.now)
 
-    def lateness(choices: Floats, numbers: Floats) -> Floats:
+    def lateness(choices: Array, numbers: Array) -> Floats:
         late = forecaster.sampler.lateness(cell, choices, departures, _STREAM, numbers)
         return worst(late, cell.columns, len(model.overhauls)).clip(-cell.horizon, cell.horizon)
 
     size = int(np.clip(params.ASIDE_EVENTS / 2 / cell.events / len(choices), 64, 400))
     base = lateness(choices[:1], np.arange(5 * size))[:, 0]
     numbers, weights = stratified(base, 4 * size // 5, size // 5)
-    late, found, rate = lateness(choices, numbers), {}, _rate(plan)
+    late, rate = lateness(choices, numbers), _rate(plan)
+    found: dict[str, tuple[float, Enquiry]] = {}
     for k, (job, quote) in enumerate(trials, 1):
         o = model.overhauls[job.overhaul]
         edge = np.quantile(base[:, o], 0.85)

@@ -123,7 +123,8 @@ def _own_dues(forecast: Forecast, index: int) -> float:
 def _late_for_own_due(model: Model, plan: Plan, overhaul: str) -> list[str]:
     """The jobs that end after their Due in one case of five, or else the one nearest to that."""
     ends = {work.job: work.finish_p80 or work.finish for work in plan.work}
-    ends |= {job.job: job.back_on or 0.0 for job in (*plan.orders, *plan.at_vendors)}
+    ends |= {order.job: order.back_on or 0.0 for order in plan.orders}
+    ends |= {away.job: away.back_on for away in plan.at_vendors}
     own = [job for job in model.jobs.values() if job.due is not None and job.overhaul == overhaul]
     over = {job.id: ends.get(job.id, 0.0) - (job.due or 0.0) for job in own}
     return [name for name in over if over[name] > 0 or over[name] == max(over.values())]

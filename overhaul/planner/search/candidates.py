@@ -68,7 +68,7 @@ class Pool:
         uses[:, : self.options.overhauls] += self._risks(z)
         return uses
 
-    def renew(self, prices: Floats, row: int) -> None:
+    def renew(self, prices: Floats, row: int | None) -> None:
         """Add candidates that suit these prices of the resources. Most pools have theirs."""
 
     def promote(self, rows: Array, events: float, most: int) -> float:

@@ -61,7 +61,8 @@ class Shedding(Pool):
         self._aim = float(special.ndtri(np.exp(-np.clip(share, 1e-6, 0.69))))
         self._prior, self._doubt = self._approximate()
         self._belief, self._root = self._prior, self._doubt[:0]
-        self._seen_rows, self._scores, self._noise, self._used = list[int](), [], [], 0
+        self._seen_rows, self._scores, self._noise = list[int](), list[float](), list[float]()
+        self._used = 0
         self._estimates: tuple[Floats, Floats] = np.zeros(0), np.zeros(0)
         _, weights, _, _ = self._parts(self._prior)
         buys = np.arange(options.count, len(options.item))

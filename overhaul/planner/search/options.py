@@ -32,7 +32,7 @@ class Options:
             (i, offer) for i, job in enumerate(self.jobs) for offer in market.offers[job.id]
         ]
         buys += [(i, None) for i in range(len(self.jobs), self.count)]
-        self.offers = [None] * self.count + [offer for _, offer in buys]
+        self.offers: list[Offer | None] = [*[None] * self.count, *(offer for _, offer in buys)]
         self.item = np.array([*range(self.count), *(i for i, _ in buys)], int)
         owners = [model.overhauls[job.overhaul] for job in self.jobs] + [-1] * len(self.hires)
         self.overhaul = np.array(owners, int)[self.item]  # -1 for a crew, which serves them all

@@ -76,7 +76,8 @@ class Priorities:
         by_trait = self._random.standard_normal((len(self._traits), count))
         noise[: self._jobs] += params.BY_TRAIT * self._traits.T @ by_trait
         noise[self._jobs :] *= params.RESERVE_NOISE
-        return np.asarray(first * (last / first) ** done * noise.T)
+        size = first * (last / first) ** done * max(params.FEW_JOBS / self._jobs, 1)
+        return np.asarray(size * noise.T)
 
     def learn(self, changes: Floats, worse: Floats, done: float) -> None:
         """Move against the `changes`, by how much `worse` each was than its mirror image."""
