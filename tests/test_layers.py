@@ -25,6 +25,7 @@ def imports(module):
     return found & MODULES.keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("layer", "below"), [("models", ()), ("planner", ("models",)), ("io", ("models", "schemas"))]
 )
@@ -34,12 +35,14 @@ def test_a_layer_imports_only_what_is_below_it(layer, below):
     assert [(m, other) for m in own for other in imports(m) if not other.startswith(allowed)] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layer", ["models", "planner", "io"])
 def test_a_layer_has_no_import_cycle(layer):
     graph = {m: imports(m) for m in MODULES if m.startswith(f"overhaul.{layer}")}
     assert graph.keys() <= set(TopologicalSorter(graph).static_order())
 
 
+@pytest.mark.slow
 def test_every_module_says_what_it_is_for():
     texts = {name: path.read_text(encoding="utf-8") for name, path in MODULES.items()}
     assert [name for name, text in texts.items() if not ast.get_docstring(ast.parse(text))] == []

@@ -67,6 +67,7 @@ def test_budget_and_report(cli, tug_file):
     assert "winch" in report.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", ["0.9", "90", "90%", "0,9"])
 def test_target_in_any_spelling(cli, tug_file, text):
     assert (
@@ -74,6 +75,7 @@ def test_target_in_any_spelling(cli, tug_file, text):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "named"),
     [

@@ -92,6 +92,7 @@ def test_install_and_remove(cli, tmp_path, monkeypatch):
     assert "Excel on Windows" in cli("excel", "install").err
 
 
+@pytest.mark.slow
 def test_plan_reads_the_unsaved_copy_and_writes_beside_the_workbook(press, tug, save):
     path = save(tug, "Tom's 船 & co.xlsx")
     winch = replace(tug.jobs[2], quotes=(replace(tug.jobs[2].quotes[0], cost=432),))
@@ -100,6 +101,7 @@ def test_plan_reads_the_unsaved_copy_and_writes_beside_the_workbook(press, tug, 
     assert "432" in answer["say"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("button", ["check", "plan", "review", "report", "page"])
 def test_a_problem_selects_its_cell_in_the_user_s_own_workbook(press, tug_file, button):
     book = openpyxl.load_workbook(tug_file)
@@ -173,6 +175,7 @@ def test_a_workbook_on_onedrive_is_planned_in_its_synced_folder(
     assert press("plan", address, copy)["open"] == [str(folder / "tug-plan.xlsx")]
 
 
+@pytest.mark.slow
 def test_one_that_is_not_synced_is_planned_among_the_documents(press, tug_file):
     answer = press("plan", "https://yard.sharepoint.com/sites/Other/Files/tug.xlsx", tug_file)
     assert "not synced" in answer["say"][0]

@@ -45,6 +45,7 @@ def scheduler(tmp_path, monkeypatch):
     return only
 
 
+@pytest.mark.slow
 def test_cron_gets_one_line_and_keeps_the_others(cli, tug_file, scheduler):
     table = scheduler("crontab")
     assert cli("schedule", tug_file, "--install", *NOW).code == 0

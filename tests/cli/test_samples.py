@@ -8,6 +8,7 @@ from samples import make
 WEB_COPY = Path(overhaul.__file__).parent / "web" / "frigate.xlsx"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "maker"),
     [

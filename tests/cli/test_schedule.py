@@ -23,6 +23,7 @@ def events(path):
     return Calendar.from_ical(path.read_bytes()).walk("VEVENT")
 
 
+@pytest.mark.slow
 def test_calendar_holds_the_reviews_with_alarms_and_stable_ids(cli, tug_file):
     first, second = tug_file.with_name("a.ics"), tug_file.with_name("b.ics")
     answer = cli("schedule", tug_file, "--as-of", "2027-03-01", "--ics", first, "--json").json
@@ -36,6 +37,7 @@ def test_calendar_holds_the_reviews_with_alarms_and_stable_ids(cli, tug_file):
     assert not Path(f"{tug_file}.reviews").exists()
 
 
+@pytest.mark.slow
 def test_without_dates_there_is_no_calendar_and_timers_are_explained(cli, tug, save):
     path = save(tug.replace(clock=Clock()))
     refused = cli("schedule", path, "--ics", path.with_name("a.ics"))

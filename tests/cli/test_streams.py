@@ -15,6 +15,7 @@ from overhaul.commands import meter
 from overhaul.routine import Record
 
 
+@pytest.mark.slow
 def test_under_pythonw_a_review_runs_and_its_words_go_to_a_log(tug_file, tmp_path, monkeypatch):
     monkeypatch.setattr(platformdirs, "user_log_path", lambda *_, **__: tmp_path)
     for path, code in ((tug_file, 0), (tmp_path / "tgu.xlsx", 2)):
@@ -28,6 +29,7 @@ def test_under_pythonw_a_review_runs_and_its_words_go_to_a_log(tug_file, tmp_pat
     assert ("winch" in log, "tgu.xlsx" in log) == (True, True)
 
 
+@pytest.mark.slow
 def test_a_pipe_gets_utf_8_whatever_the_code_page(tug, save, monkeypatch):
     pipe = io.TextIOWrapper(io.BytesIO(), "cp1252")
     monkeypatch.delenv("PYTHONIOENCODING", raising=False)

@@ -70,6 +70,7 @@ def test_overtime_counts_for_its_period_and_an_offer_only_if_taken():
     assert ends([job("A", 30)], crews=[offer], hire=[offer]) == march(3, 14)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("due", [march(6, 20), march(5, 16), march(9, 8), march(9, 8, 1)])
 def test_a_due_date_may_fall_while_the_yard_is_closed(due):
     cure = job("Cure", 150, sd=50, workers=0, calendar="24/7")
@@ -94,6 +95,7 @@ def test_a_linked_job_that_is_back_on_saturday_misses_friday():
     assert (chance(3), chance(4)) == (1, 0)
 
 
+@pytest.mark.slow
 @settings(max_examples=200, deadline=None, derandomize=True, database=None)
 @given(st.integers(0, 30_000), st.integers(1, 30_000))
 def test_every_minute_keeps_its_place_on_the_clock(first, later):

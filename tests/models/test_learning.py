@@ -76,6 +76,7 @@ def seen_early(seed, factor, count=60):
     return done(ratios[ratios < 0.9]) + done(running, status="in progress")
 
 
+@pytest.mark.slow
 def test_the_posterior_is_calibrated_though_short_jobs_finish_first():
     scores = []
     for seed, factor in enumerate(drawn(0, 300, 1, 0.15)):
@@ -93,6 +94,7 @@ def test_without_a_growth_sd_strong_evidence_moves_the_forecast():
     assert belief(done([1.5] * 3)).growth == 0
 
 
+@pytest.mark.slow
 def test_work_that_runs_to_estimate_is_left_alone():
     def disturbed(jobs, growth=0.0):
         found = belief(jobs, growth)
@@ -215,6 +217,7 @@ bookings = st.tuples(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=150, deadline=None, derandomize=True)
 @given(st.lists(bookings, max_size=8), st.sampled_from([0, 1e-9, 0.01, 0.3, 20]))
 @pytest.mark.filterwarnings("error")

@@ -36,6 +36,7 @@ def folders(tmp_path, monkeypatch):
     return tmp_path / "first", tmp_path / "second"
 
 
+@pytest.mark.slow
 def test_a_second_process_simulates_without_importing_numba():
     finish_times(ship([job("A", 1)], 10), 1)
     done = subprocess.run(

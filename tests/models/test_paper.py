@@ -45,6 +45,7 @@ def test_exact_distribution(row):
     assert np.flatnonzero(chances >= 0.95).max() == row["n_star_exact"]
 
 
+@pytest.mark.slow
 @rows
 def test_plans_keep_n_star(row):
     package = paper_overhaul(int(row["overhaul"]), jobs=80)

@@ -92,6 +92,7 @@ def test_the_base_is_open_to_every_shortcut():
     assert cell.outline is not None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "name"), CASES)
 def test_exact_and_guessed_answers_are_those_of_living_through_every_run(kind, name):
     def chance(method, thin):

@@ -21,6 +21,7 @@ def alone(one, runs=200_000):
     return finish_times(ship([one], 100), runs)[:, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(1, 9))
 def test_it_agrees_with_the_exact_distribution(number):
     row = PAPER[number - 1]
@@ -31,6 +32,7 @@ def test_it_agrees_with_the_exact_distribution(number):
     assert finishes.mean() == pytest.approx(row["mean"], abs=4 * row["sd"] / 200)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", [6, 8])
 @pytest.mark.parametrize("number", range(1, 7))
 def test_it_agrees_with_the_papers_simulations(table, number):
@@ -97,6 +99,7 @@ def test_random_numbers_are_common_to_row_orders_and_threads():
     assert (one != finish_times(package, 5000, seed=4)).any()
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_as_often_as_they_say():
     package, truth = paper_overhaul(5), PAPER[4]["exact_p_on_time"]
     looks = [overhaul.evaluate(package, method="simulate", rough=True, seed=s) for s in range(60)]
@@ -106,6 +109,7 @@ def test_intervals_cover_the_truth_as_often_as_they_say():
     assert np.diff(intervals).mean() == pytest.approx(width, rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_what_if_is_the_same_whatever_was_asked_before():
     jobs = [job(f"{s}{i}", 9 + i, 1, sd=4, shop=s) for s in "AB" for i in range(6)]
     shops = (Shop("A", 2, 0.05, 10), Shop("B", 2, 0.05, 10))

@@ -32,6 +32,7 @@ def crowded_shop(due=420):
     return ship(jobs, due, shops=(Shop("Hull", 7, 0.07, 24),))
 
 
+@pytest.mark.slow
 def test_the_chance_and_its_interval_agree_with_the_exact_distribution():
     found = list(forecasts(paper_overhaul(5), 80, 8192))
     assert max(len(f.sampled[0].sample.lateness) for f in found) < 8192
@@ -40,6 +41,7 @@ def test_the_chance_and_its_interval_agree_with_the_exact_distribution():
     assert covered(found, TRUTH) >= 0.88
 
 
+@pytest.mark.slow
 def test_a_guess_that_is_wrong_in_a_way_that_the_pilot_misses_widens_the_interval(monkeypatch):
     honest = Sampler.guesses
 
@@ -56,6 +58,7 @@ def test_a_guess_that_is_wrong_in_a_way_that_the_pilot_misses_widens_the_interva
     assert covered(found, TRUTH) >= 0.85
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("package", [crowded_shop(), unlike_overhaul(8, 1)], ids=["own", "paper"])
 def test_finishes_far_from_the_due_date_are_those_of_all_runs(package):
     shares = np.array([0.1, 0.5, 0.9])
@@ -76,6 +79,7 @@ def test_screening_calls_nearly_every_run_as_living_through_it_does():
     assert np.mean((called > 0) != (lived > 0)) < 0.003
 
 
+@pytest.mark.slow
 def test_the_answer_depends_neither_on_earlier_what_ifs_nor_on_the_threads():
     used = crowded_shop()
     overhaul.evaluate(used, ["J1", "J2"])

@@ -42,6 +42,7 @@ def test_a_worker_chooses_after_all_that_ends_at_that_instant():
     assert finish(ship(jobs, 50, shops=TWO_SHOPS)) == [19]
 
 
+@pytest.mark.slow
 def test_a_job_that_goes_out_leaves_after_its_predecessor_and_before_its_successor():
     jobs = [job("A", 10), job("B", 50, 7, 20, after=["A"]), job("C", 5, after=["B"])]
     answer = overhaul.plan(ship(jobs, 40))
@@ -89,6 +90,7 @@ def test_a_job_that_ends_as_the_crew_leaves_is_done():
     assert finish(ship([job("A", 10)], 50, crews=(Crew("Hull", 10, 20, 0),))) == [10]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("price", "cost", "hired"), [(300, 300, 1), (600, 500, 0)])
 def test_hired_hands_are_weighed_against_subcontracting(price, cost, hired):
     crews = (Crew("Hull", 0, 40, 2, price),)
@@ -96,6 +98,7 @@ def test_hired_hands_are_weighed_against_subcontracting(price, cost, hired):
     assert (answer.status, answer.cost, len(answer.hires)) == ("met", cost, hired)
 
 
+@pytest.mark.slow
 def test_one_ships_work_goes_out_to_save_another():
     ships = (Overhaul("Ship", 30), Overhaul("Tug", 40))
     jobs = (job("A", 25, 100), job("T", 25, 900, overhaul="Tug"))

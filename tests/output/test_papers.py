@@ -55,6 +55,7 @@ def test_a_shops_page_says_what_to_start_with_whom_and_what_to_leave():
     assert texts(painters.start, "Gang and notes") == [("nobody; after D-2 starts (+8 h)",)]
 
 
+@pytest.mark.slow
 def test_each_shop_has_a_printed_page_of_its_own(book):
     sheet = book["Two weeks"]
     tops = [1, *(page.id + 1 for page in sheet.row_breaks.brk)]
@@ -125,6 +126,7 @@ def test_the_gantt_sheet_draws_the_due_date_in_its_own_column(book):
     assert painted.sqref.ranges.pop().bounds == (min(days), 4, max(days), 12)
 
 
+@pytest.mark.slow
 def test_a_bar_that_runs_past_its_due_date_does_not_hide_it():
     plan = plans.docking()
     late = tuple(replace(w, finish_p80=192) if w.job == "D-5" else w for w in plan.work)
@@ -197,6 +199,7 @@ def test_a_letter_holds_nothing_of_our_chances_or_of_another_vendor(book):
         )
 
 
+@pytest.mark.slow
 def test_any_vendors_name_gives_a_sheet_that_excel_takes():
     plan = plans.docking(orders=())
     names = ("O'Neil: [A/B]?", "acme", "ACME", "x" * 40 + "1", "x" * 40 + "2", "'", None)
@@ -208,6 +211,7 @@ def test_any_vendors_name_gives_a_sheet_that_excel_takes():
     assert read_bytes(content, "plan.xlsx").warnings == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clock", [plans.MONDAY, Clock()])
 def test_the_workbook_reads_back_in_the_plans_order(clock):
     package = read_bytes(render(plans.docking(clock), ".xlsx"), "plan.xlsx")
@@ -217,6 +221,7 @@ def test_the_workbook_reads_back_in_the_plans_order(clock):
     assert [job.id for job in package.jobs if job.reserve] == ["D-2"]
 
 
+@pytest.mark.slow
 def test_a_fixed_sequence_gets_no_ranks():
     yard = plans.docking().package
     fixed = yard.replace(settings=replace(yard.settings, sequence="as listed"))

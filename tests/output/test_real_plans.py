@@ -55,6 +55,7 @@ ANSWERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ANSWERS)
 def test_an_answer_in_every_form(case):
     plan, console = ANSWERS[case](), Console(file=StringIO())

@@ -44,6 +44,7 @@ def test_only_an_exact_chance_is_called_certain():
     assert wording.percent(1 - 1e-9, exact=True) == ">99.9%"
 
 
+@pytest.mark.slow
 @seeded
 @given(st.integers(5_000, 99_999), st.floats(-0.002, 0.002))
 def test_a_chance_is_shown_on_its_own_side_of_the_target(parts, gap):

@@ -34,6 +34,7 @@ def book():
     return opened(plans.full())
 
 
+@pytest.mark.slow
 def test_it_opens_on_the_decision(book):
     assert book.active.title == "Summary"
     assert book.sheetnames[:4] == ["Summary", "Progress", "Orders", "Work order"]
@@ -89,6 +90,7 @@ def test_charts_are_native_and_drawn_from_numbers(book):
             assert all(isinstance(value, int | float | datetime) for value in values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", plans.EVERY_KIND)
 def test_no_formula_no_infinity_and_fit_to_print(kind):
     content = render(plans.EVERY_KIND[kind](), ".xlsx")
@@ -98,6 +100,7 @@ def test_no_formula_no_infinity_and_fit_to_print(kind):
     assert xml.count(b'fitToPage="1"') >= 10
 
 
+@pytest.mark.slow
 def test_long_words_wrap_so_that_the_print_stays_large():
     plan = plans.docking()
     words = "Strip, clean, gauge and rebuild the starboard starting air compressor, no. 2"

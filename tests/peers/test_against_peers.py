@@ -35,6 +35,7 @@ def assert_same_chance(ours, theirs, runs):
     assert ours == pytest.approx(theirs, abs=SIGMAS * np.sqrt(ours * (1 - ours) / runs) + 0.002)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("peer", [ciw_shop, simpy_yard])
 def test_peers_give_the_papers_overhaul_4(peer):
     package = one_shop([job(str(n), 1, 1) for n in range(10)], Shop("Hull", 4, 1, 1))

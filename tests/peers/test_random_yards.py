@@ -34,6 +34,7 @@ def finishes(package, selection, runs):
         return sampler.lateness(cell, *what, dues=0 * cell.dues)[:, 0].max(axis=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("calendars", [False, True])
 def test_fixed_hours_end_at_the_same_moment(calendars):
     ours, theirs = {}, {}

@@ -170,6 +170,7 @@ def operations(random, orders=40):
         yield 4000 + order, estimated, gamma(random, 1.25 * estimated, 0.3).round(2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("operation", ["Activity", "Remark"])
 @pytest.mark.parametrize("totals", [(), ("actual",), ("estimate",), ("actual", "estimate")])
 def test_an_orders_total_on_each_operation_counts_once(history, operation, totals):
@@ -185,6 +186,7 @@ def test_an_orders_total_on_each_operation_counts_once(history, operation, total
     assert warned(result, "counts once") == bool(totals)
 
 
+@pytest.mark.slow
 def test_equal_rows_are_a_total_only_where_that_makes_sense(history, tmp_path):
     def rows(estimate, actual):
         return [(order, f"00{n}0", estimate, actual) for order in range(30) for n in (1, 2, 3)]

@@ -260,6 +260,7 @@ def test_a_saved_setup_has_real_spreads_unless_others_were_given(tmp_path):
         assert package.shops[0].unlimited and len(said) == 2 - len(settings)
 
 
+@pytest.mark.slow
 @needs_public
 def test_the_ghent_schedule():
     package = read(PUBLIC / "ghent_schedule.xlsx", start="2006-04-17", due="2008-01-31")

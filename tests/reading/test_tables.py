@@ -131,6 +131,7 @@ def everything(clock):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "clock",
     [
@@ -191,6 +192,7 @@ def linked(clock):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "clock", [Clock(), Clock(datetime(2027, 3, 1, 8)), Clock(datetime(2027, 3, 1), 7.5)]
 )
@@ -226,6 +228,7 @@ def test_the_template_reads_cleanly_and_explains_itself(tmp_path):
     assert '"keep,subcontract"' in [rule.formula1 for rule in jobs.data_validations.dataValidation]
 
 
+@pytest.mark.slow
 def test_the_template_replaces_only_an_untouched_one(tmp_path):
     path = tmp_path / "t.xlsx"
     write_template(path)
@@ -236,6 +239,7 @@ def test_the_template_replaces_only_an_untouched_one(tmp_path):
     assert path.read_bytes() == saved
 
 
+@pytest.mark.slow
 def test_reading_a_workbook_imports_nothing_heavy(tmp_path):
     workbook().save(tmp_path / "a.xlsx")
     code = "import sys, overhaul; overhaul.read(sys.argv[1]); print(*sys.modules)"

@@ -68,6 +68,7 @@ def test_without_apprise_the_remedy_is_named(tug_file, inbox, monkeypatch):
         Routine(tug_file, notify=[inbox.url]).review(MONDAY)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [

@@ -64,6 +64,7 @@ def test_a_damaged_entry_is_named_and_left_alone(tug_file):
     assert damaged.read_text() == '{"format": 1, "ask'
 
 
+@pytest.mark.slow
 def test_a_full_disk_loses_no_review_and_the_next_run_makes_up(tug_file, monkeypatch):
     routine = Routine(tug_file)
     due = routine.review(MONDAY).next_review

@@ -14,6 +14,8 @@ from overhaul.io.inputs import write_package
 from tests.output import plans
 from tests.web.yard import linked, yard
 
+pytestmark = pytest.mark.slow
+
 PHONE = {"width": 360, "height": 740}
 DROP = """([name, bytes]) => {
     const dataTransfer = new DataTransfer();

@@ -144,6 +144,7 @@ def test_hired_hands_can_be_tried_and_planned():
     assert visit.ask("plan")["choices"]["hires"] == [0]
 
 
+@pytest.mark.slow
 def test_a_what_if_keeps_the_plans_work_order():
     visit = Visit(linked())
     assert visit.facts("evaluate")["Chance"] == "0%"
@@ -185,6 +186,7 @@ def test_a_function_is_asked_for_the_package_at_each_load():
     assert [len(client.post("/api/start").json["jobs"]) for _ in range(2)] == [5, 4]
 
 
+@pytest.mark.slow
 def test_the_workbook_holds_the_choices_and_loses_no_quote():
     content = Visit(yard()).ask("workbook", out=[[1, 0]], pinned=[1], workers=["2"])["file"]
     assert "$500" in load_workbook(BytesIO(content))["Summary"]["A2"].value
