@@ -64,7 +64,10 @@ def enquiries(forecaster: Forecaster, selection: Selection, plan: Plan) -> tuple
                 float(f"{price:.2g}") if price and price > 0 else None,
                 job.quotes[quote].lead_time,
             )
-            found[job.id] = sooner, Enquiry(job.id, job.shop, job.overhaul, job.hours, *terms, gain)
+            found[job.id] = (
+                float(sooner),
+                Enquiry(job.id, job.shop, job.overhaul, job.hours, *terms, gain),
+            )
     return tuple(one for _, one in sorted(found.values(), key=lambda pair: -pair[0]))
 
 
