@@ -1,6 +1,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import datetime
+from itertools import pairwise
 from unittest import mock
 
 import highspy
@@ -136,10 +137,15 @@ def test_the_same_seed_gives_the_same_plan_on_any_threads():
     assert one == other
 
 
-@pytest.mark.parametrize("calls", [0, 6, 12])
-def test_a_cancelled_search_still_gives_a_checked_plan(calls):
-    answers = iter([False] * calls)
-    plan = overhaul.plan(brute.generated(0, jobs=10), cancel=lambda: next(answers, True))
+@pytest.mark.slow
+@pytest.mark.parametrize("changes", [0, 1, 2], ids=["at once", "searching", "checking"])
+def test_a_cancelled_search_still_gives_a_checked_plan(changes):
+    steps = []
+    plan = overhaul.plan(
+        brute.generated(0, jobs=10),
+        progress=lambda progress: steps.append(progress.step),
+        cancel=lambda: sum(one != other for one, other in pairwise(steps)) >= changes,
+    )
     assert (plan.stopped, plan.status, plan.proven_cheapest) == ("cancelled", "met", False)
     assert brute.chances_of(plan)[0] >= plan.overhauls[0].target
 
@@ -189,6 +195,11 @@ def test_an_enquiry_leaves_room_for_the_spread_of_lead_times():
     assert plan.enquiries
     for enquiry in plan.enquiries:
         assert stats.gamma(25, scale=enquiry.lead_time / 25).cdf(200) > 0.98
+
+
+def test_no_quote_is_asked_for_that_could_gain_nothing():
+    plan = overhaul.plan(ship([job("keel", 100, sd=1), job("mast", 90, 500, sd=1)], 160))
+    assert (plan.cost, plan.enquiries) == (500, ())
 
 
 def test_the_analysis_on_fixed_hours():

@@ -102,6 +102,8 @@ def _shortfall(plan: Plan, shortfall: Shortfall) -> str:
     whose = f"{shortfall.overhaul}: " if len(plan.overhauls) > 1 else ""
     means = "money" if plan.budget is None else "this budget"
     limit = f"The best chance that {means} can buy is {best}."
+    if plan.stopped:
+        limit = f"The best chance found before the search was stopped is {best}."
     quoted = any(job.quotes for job in plan.package.jobs if job.open)
     if not quoted and all(crew.cost is None for crew in plan.package.crews):
         limit = "No job has a quote yet, so none can be sent out."

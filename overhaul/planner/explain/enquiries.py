@@ -68,7 +68,9 @@ def enquiries(forecaster: Forecaster, selection: Selection, plan: Plan) -> tuple
                 float(sooner),
                 Enquiry(job.id, job.shop, job.overhaul, job.hours, *terms, gain),
             )
-    return tuple(one for _, one in sorted(found.values(), key=lambda pair: -pair[0]))
+    best_first = (one for _, one in sorted(found.values(), key=lambda pair: -pair[0]))
+    sure = plan.probability > 1 - params.NEAR_BEST  # then only a price is worth telling
+    return tuple(one for one in best_first if one.price or not sure)
 
 
 def _likeliest(model: Model, plan: Plan) -> list[str]:
