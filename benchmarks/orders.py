@@ -2,8 +2,8 @@
 
     python -m benchmarks.orders [j30] [j120] [j30-sample] [j120-sample]
 
-A sample is every sixth instance. The peer needs `pyjobshop`, and is left out without it. Our
-schedules are audited against the instance by code that shares nothing with the simulator.
+A sample is every fourth or tenth instance. The peer needs `pyjobshop`, and is left out without it.
+Our schedules are audited against the instance by code that shares nothing with the simulator.
 """
 
 import time
@@ -22,12 +22,13 @@ from benchmarks.psplib_files import Instance
 
 SECONDS = 10
 TARGETS = {"j30": 0.01, "j120": 0.04}
+SAMPLES = {"j30": 4, "j120": 10}
 
 
 def ours(instance: Instance) -> tuple[float, float]:
     """The finish and the seconds taken. The due date is the critical path, so it tells nothing."""
     package, began = psplib_files.load(instance, due=instance.critical_path), time.perf_counter()
-    plan = overhaul.plan(package, time_limit=SECONDS)
+    plan = overhaul.plan(package, time_limit=SECONDS, threads=1)
     seconds = time.perf_counter() - began
     tasks = {j.id: Task(j.length, tuple(k.job for k in j.after), j.takes) for j in package.jobs}
     hands = {shop.name: shop.workers for shop in package.shops}
@@ -51,7 +52,7 @@ def peer(instance: Instance) -> float:
         )
         for link in job.after:
             model.add_end_before_start(tasks[link.job], tasks[job.id])
-    return float(model.solve(time_limit=SECONDS, display=False).objective)
+    return float(model.solve(time_limit=SECONDS, display=False, num_workers=1).objective)
 
 
 def compare(name: str, every: int) -> Iterator[Row]:
@@ -77,5 +78,5 @@ def compare(name: str, every: int) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    sizes = {"": 1, "-sample": 6}
-    run({name + end: partial(compare, name, n) for end, n in sizes.items() for name in TARGETS})
+    whole = {name: partial(compare, name, 1) for name in TARGETS}
+    run(whole | {f"{name}-sample": partial(compare, name, n) for name, n in SAMPLES.items()})

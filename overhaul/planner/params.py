@@ -165,16 +165,14 @@ TRACED = 32
 
 # Linked yards: the work order (ordering). Offsets are in SDs of the jobs' latest starts.
 
-PADDING_SDS = 0.5
-"""Added to each job's length for its latest start, so that uncertain chains begin sooner."""
 NOISE, FIXED_NOISE = (0.13, 0.08), (0.45, 0.12)
 """The size of trial changes, first and last. With fixed hours one lucky trial is enough."""
 FEW_JOBS = 24
 """Fewer jobs lie further apart, and changes grow in proportion, or none would alter the order."""
 STEP, AVERAGING = (0.3, 0.1), 0.15
 """The part of the changes that is made, first and last; and the newest offsets' weight."""
-KINSHIP, BY_TRAIT = 0.6, 0.3
-"""The correlation of a job's change with its successor's, and the size of changes by trait."""
+BY_TRAIT = 0.3
+"""The size of changes that all jobs with a trait share, against that of each job's own."""
 SHYNESS, RESERVE_NOISE = 0.5, 2.0
 """Gangs start this far from reserving, since it harms when many do, and are changed this widely."""
 

@@ -2,10 +2,8 @@
 
 A job's priority is its latest start by the critical path method, plus an offset that is learnt.
 Trial orders come in mirrored pairs, and the offsets move towards the better of each pair. Some of
-the noise is shared between jobs, so that a whole chain, or all long jobs, can move together.
+the noise is shared between jobs, so that all long jobs, say, can move together.
 """
-
-from collections import defaultdict
 
 import numpy as np
 
@@ -24,16 +22,11 @@ class Priorities:
 
     def __init__(self, options: Options, candidate: Array, random: np.random.Generator) -> None:
         self._options, self._random, cell = options, random, options.cell
-        self._jobs, self._away = len(cell.jobs), options.spans(params.PADDING_SDS)
+        self._jobs, self._away = len(cell.jobs), options.spans(0.0)
         self._gangs = np.flatnonzero([sum(job.takes.values()) > 1 for job in cell.jobs])
-        lengths = np.array([cell.model.lengths[job.id] for job in cell.jobs])
-        sds = lengths * np.sqrt(cell.moments[:, 1]) / np.maximum(cell.moments[:, 0], 1e-9)
-        self._lengths, self._traits = (
-            lengths + params.PADDING_SDS * sds,
-            _traits(cell, lengths, sds),
-        )
+        self._traits = _traits(cell)
         self.follow(candidate)
-        self._unit, self._layers = max(self._starts.std(), 1e-6), _layers(cell, self._starts)
+        self._unit = max(self._starts.std(), 1e-6)
         shy = np.full(len(self._gangs), -params.SHYNESS)
         self.offsets = self.mean = np.append(np.zeros(self._jobs), shy)
 
@@ -45,7 +38,7 @@ class Priorities:
     def follow(self, candidate: Array) -> None:
         """Work out the latest starts, with lead times for the jobs that this candidate buys."""
         options, cell, model = self._options, self._options.cell, self._options.cell.model
-        lengths = model.lengths | dict(zip(cell.index, self._lengths.tolist(), strict=True))
+        lengths = dict(model.lengths)
         for job, option in zip(options.jobs, candidate.tolist(), strict=False):
             if option >= options.count:
                 lengths[job.id] = float(self._away[option])
@@ -70,9 +63,6 @@ class Priorities:
         """Rows of random changes to the offsets, smaller as more of the search is `done`."""
         first, last = params.FIXED_NOISE if self._options.cell.certain else params.NOISE
         noise = self._random.standard_normal((len(self.offsets), count))
-        for jobs, successors in self._layers:
-            own = np.sqrt(1 - params.KINSHIP**2) * noise[jobs]
-            noise[jobs] = own + params.KINSHIP * noise[successors]
         by_trait = self._random.standard_normal((len(self._traits), count))
         noise[: self._jobs] += params.BY_TRAIT * self._traits.T @ by_trait
         noise[self._jobs :] *= params.RESERVE_NOISE
@@ -87,23 +77,12 @@ class Priorities:
             self.mean = self.mean + params.AVERAGING * (self.offsets - self.mean)
 
 
-def _traits(cell: Cell, lengths: Floats, sds: Floats) -> Floats:
+def _traits(cell: Cell) -> Floats:
     """[trait, job], standardised: length, its SD, the share of a shop taken, and the due date."""
-    shops = cell.model.shops
+    shops, (means, variances) = cell.model.shops, cell.moments.T
+    lengths = np.array([cell.model.lengths[job.id] for job in cell.jobs])
+    sds = lengths * np.sqrt(variances) / np.maximum(means, 1e-9)
     taken = [max((n / shops[s].workers for s, n in j.takes.items()), default=0) for j in cell.jobs]
     traits = np.array([lengths, sds, taken, [cell.model.due(job) for job in cell.jobs]], float)
     traits -= traits.mean(axis=1, keepdims=True)
     return np.asarray(traits / np.maximum(traits.std(axis=1, keepdims=True), 1e-9))
-
-
-def _layers(cell: Cell, starts: Floats) -> list[Array]:
-    """Jobs and their most urgent successors, in layers from the end of the work."""
-    successor, depth, layers = dict[int, int](), dict[int, int](), defaultdict(list)
-    for name in filter(cell.index.__contains__, reversed(cell.model.network.order)):
-        job = cell.index[name]
-        depth[job] = depth[successor[job]] + 1 if job in successor else 0
-        if job in successor:
-            layers[depth[job]].append((job, successor[job]))
-        for before in (cell.index[link.job] for link in cell.model.after[name]):
-            successor[before] = min(successor.get(before, job), job, key=starts.__getitem__)
-    return [np.array(layers[depth]).T for depth in sorted(layers)]
