@@ -199,6 +199,16 @@ CAUTION, LEEWAY = 0.1, 0.05
 FADING, MOST_FADED = 0.5, 0.7
 """The share by which shedding helps less for each scale that a shop has shed, and at most."""
 
+# Large linked yards (greedy)
+
+MANY_ITEMS = 150
+"""With more to choose from, purchases are made greedily, since trials tell too little of each."""
+GREEDY_SHARE, GREEDY_ROUNDS, GREEDY_STEP = 0.45, 45, (0.1, 0.9)
+"""The most work and rounds for that, and the least and most of the loss that a round removes."""
+GREEDY_BLUR, GREEDY_SHED, GREEDY_FOCUS = 0.3, 12, 4
+"""The scales over which lateness is smoothed; how many of those a shop may shed in a whole step;
+and how fast an overhaul ceases to count once it is on time."""
+
 # Around the plan (planning, problem, explain, analysis)
 
 FIRST_LOOK, ASIDE_EVENTS, RULE_EVENTS = 3e6, 1e7, 2.5e6

@@ -39,7 +39,7 @@ class Effects:
     def trace(self, candidate: Array, trace: Trace, scale: float) -> None:
         """Renew the options' places in the chains, from runs of this candidate."""
         options = self._options
-        lived, slack = _lived_and_slack(options.cell, trace)
+        lived, slack = lived_and_slack(options.cell, trace)
         jobs = np.flatnonzero(options.overhaul >= 0)
         places = np.array(options.places)[options.item[jobs]]
         longer = (self._spans[jobs] - lived[:, places]) * ~np.isin(jobs, candidate)
@@ -99,7 +99,7 @@ def _factor(rest: Floats, precisions: Floats, sizes: Floats, weights: Floats) ->
     return float(np.clip(factor, params.LEAST_OWN**2 / len(rest), 1))
 
 
-def _hands(cell: Cell) -> dict[str, float]:
+def hands_of(cell: Cell) -> dict[str, float]:
     """The workers that emergencies leave, in each shop that is not unlimited."""
     limited = (shop for shop in cell.shops if not shop.unlimited)
     return {s.name: s.workers - s.emergency_rate * s.emergency_hours for s in limited}
@@ -107,7 +107,7 @@ def _hands(cell: Cell) -> dict[str, float]:
 
 def _loads(options: Options) -> tuple[Floats, Floats]:
     """`relief`, and the slopes if each shop is as likely as any other to hold its overhaul up."""
-    model, hands = options.cell.model, _hands(options.cell)
+    model, hands = options.cell.model, hands_of(options.cell)
     loads = sorted({(s, job.overhaul) for job in options.jobs for s in job.takes if s in hands})
     relief = np.zeros((len(options.item), len(loads)))
     for option in np.flatnonzero([offer is not None for offer in options.offers]):
@@ -123,7 +123,7 @@ def _loads(options: Options) -> tuple[Floats, Floats]:
 
 def _sizes(options: Options) -> Floats:
     """The hours by which each option might move the finish, at a rough guess."""
-    model, hands, spans = options.cell.model, _hands(options.cell), options.spans(1.0)
+    model, hands, spans = options.cell.model, hands_of(options.cell), options.spans(1.0)
     sizes, hours = np.zeros(len(options.item)), options.hours()
     for option, item in enumerate(options.item[options.count :], options.count):
         if item < len(options.jobs):
@@ -136,7 +136,7 @@ def _sizes(options: Options) -> Floats:
     return sizes
 
 
-def _lived_and_slack(cell: Cell, trace: Trace) -> tuple[Floats, Floats]:
+def lived_and_slack(cell: Cell, trace: Trace) -> tuple[Floats, Floats]:
     """[run, job]: the time from ready to done, and how much longer would not have shown."""
     model = cell.model
     ready, end = np.fmin([trace.ready, trace.end], cell.horizon)

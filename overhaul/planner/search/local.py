@@ -16,6 +16,7 @@ from overhaul.planner.search.buying import Buyer, Step
 from overhaul.planner.search.candidates import Pool
 from overhaul.planner.search.effects import Effects
 from overhaul.planner.search.goal import Goal
+from overhaul.planner.search.greedy import Greedy
 from overhaul.planner.search.ordering import Priorities
 from overhaul.planner.search.tail import Judge, Tail
 from overhaul.planner.stopping import Allowance
@@ -44,6 +45,8 @@ class LocalSearch:
         if self._judge.gain(self.candidate, given, priorities.queue) < least * loyal:
             priorities.adopt(given)
         self._priorities = priorities
+        if self._large and self._judge.tail(self.candidate, priorities.queue).late.max() > 0:
+            return  # trials tell little while so much is still to be bought
         for until in params.ORDER_STAGES:
             before, self.queue = self.queue, priorities.queue
             late = (self._improve(until).late > 0).any()
@@ -56,6 +59,9 @@ class LocalSearch:
 
     def buy(self, goal: Goal, known: Array) -> None:
         """Improve the purchases and the order. Then rate the plans nearby, and these `known`."""
+        if self._large:
+            self._descend(goal, known)
+            return
         buyer = Buyer(self._options, Effects(self._options), goal, self._weights, self._random)
         self._improve(1 - params.FINAL_SHARE, buyer)
         runs = self._work.spent / self._cell.events * params.FINAL_SHARE / (1 - params.FINAL_SHARE)
@@ -64,6 +70,47 @@ class LocalSearch:
         tail = self._judge.tail(self.candidate, self.queue, int(runs / 3), hard)
         self._trace(buyer, tail)
         finalists = np.vstack([*buyer.finalists(self._here(tail), tail.scales, count), known])
+        self._rate(tail, finalists)
+
+    @property
+    def _large(self) -> bool:
+        return self._options.count > params.MANY_ITEMS and not self._cell.certain
+
+    def _descend(self, goal: Goal, known: Array) -> None:
+        """Buy greedily from the least of the `known`, and rate the plans on the way and beyond."""
+        greedy, item, judge = Greedy(self._options, goal), self._options.item, self._judge
+        until, each = params.GREEDY_SHARE, self._work.events / self._cell.events
+        runs = int(each * until / params.GREEDY_ROUNDS)
+        least, bought = known[0], list[int]()
+
+        def first(count: int) -> Array:
+            candidate = least.copy()
+            candidate[item[bought[:count]]] = bought[:count]
+            return candidate
+
+        while True:
+            self.pool.sampler.report("Searching", self._work.done)
+            self.candidate, count = first(len(bought)), len(bought)
+            if self._priorities:
+                self._priorities.follow(self.candidate)
+                self.queue = self._priorities.queue
+            tail = judge.tail(self.candidate, self.queue, runs, max(runs // 6, params.FIRST_RUNS))
+            trace = judge.trace(tail, self.candidate, self.queue, len(tail.numbers))
+            left = (1 - self._work.done / until) * params.GREEDY_ROUNDS
+            path, step = greedy.path(self.candidate, tail, trace, left * 2 / 3)
+            if not step or left <= 0 or ((tail.late <= 0).all() and not goal.safest):
+                break
+            bought += path[:step].tolist()
+        bought += path.tolist()
+        runs = int(each * params.FINAL_SHARE)
+        rungs = np.geomspace(1, len(bought) + 1, params.LADDER).astype(int)
+        counts = np.unique([*(count + rungs), *(count - rungs[: params.LADDER // 2])]).clip(0)
+        hard = max(2 * runs // 3 // len(counts), params.FIRST_RUNS)
+        tail = judge.tail(self.candidate, self.queue, runs // 3, hard)
+        self._rate(tail, np.vstack([self.candidate, *map(first, counts), known]))
+
+    def _rate(self, tail: Tail, finalists: Array) -> None:
+        """Put these into the pool. The first is the tail's own."""
         rows = np.array([*dict.fromkeys(self.pool.add(finalists, self.queue))])
         late = self._judge.late_shares(tail, self.pool.candidates[rows], self.queue)
         self.pool.record(rows, late)

@@ -103,10 +103,10 @@ class Judge:
         after, _ = self._quantiles(candidate, lateness[:, 1])
         return float((before / scales).max() - (after / scales).max())
 
-    def trace(self, tail: Tail, candidate: Array, queue: Array) -> Trace:
+    def trace(self, tail: Tail, candidate: Array, queue: Array, most: int = params.TRACED) -> Trace:
         """Some of the hard runs in detail."""
         choice, departures = self._options.choices(candidate[None])[0], self._options.departures
-        numbers = tail.numbers[: params.TRACED]
+        numbers = tail.numbers[:most]
         return self._sampler.trace(self._cell, choice, departures, _STREAM, numbers, queue=queue)
 
     def lateness(self, candidates: Array, queues: Array, numbers: Array) -> Floats:
