@@ -21,7 +21,7 @@ from overhaul.planner.search.tail import Tail
 
 
 class Greedy:
-    """Ranks purchases for one `goal`. An option's *relief* is the time that it takes off a queue."""
+    """Ranks purchases for one `goal`. An option's *relief* is the time that it saves a shop."""
 
     def __init__(self, options: Options, goal: Goal) -> None:
         self._options, self._goal = options, goal

@@ -45,8 +45,10 @@ class LocalSearch:
         if self._judge.gain(self.candidate, given, priorities.queue) < least * loyal:
             priorities.adopt(given)
         self._priorities = priorities
-        if self._large and self._judge.tail(self.candidate, priorities.queue).late.max() > 0:
-            return  # trials tell little while so much is still to be bought
+        if self._large:
+            tail = self._judge.tail(self.candidate, priorities.queue)
+            if (tail.late > params.FAR_BEHIND * tail.scales).any():
+                return  # trials tell little while so much is still to be bought
         for until in params.ORDER_STAGES:
             before, self.queue = self.queue, priorities.queue
             late = (self._improve(until).late > 0).any()
@@ -59,8 +61,7 @@ class LocalSearch:
 
     def buy(self, goal: Goal, known: Array) -> None:
         """Improve the purchases and the order. Then rate the plans nearby, and these `known`."""
-        if self._large:
-            self._descend(goal, known)
+        if self._large and self._descend(goal, known):
             return
         buyer = Buyer(self._options, Effects(self._options), goal, self._weights, self._random)
         self._improve(1 - params.FINAL_SHARE, buyer)
@@ -76,8 +77,11 @@ class LocalSearch:
     def _large(self) -> bool:
         return self._options.count > params.MANY_ITEMS and not self._cell.certain
 
-    def _descend(self, goal: Goal, known: Array) -> None:
-        """Buy greedily from the least of the `known`, and rate the plans on the way and beyond."""
+    def _descend(self, goal: Goal, known: Array) -> bool:
+        """Buy greedily, from the least of the `known`. Whether so much is bought that it must do.
+
+        The plans on the way and beyond are then rated. Otherwise trials can do better.
+        """
         greedy, item, judge = Greedy(self._options, goal), self._options.item, self._judge
         until, each = params.GREEDY_SHARE, self._work.events / self._cell.events
         runs = int(each * until / params.GREEDY_ROUNDS)
@@ -101,6 +105,8 @@ class LocalSearch:
             if not step or left <= 0 or ((tail.late <= 0).all() and not goal.safest):
                 break
             bought += path[:step].tolist()
+        if count <= params.MANY_BOUGHT and self._work.done < until:
+            return False
         bought += path.tolist()
         runs = int(each * params.FINAL_SHARE)
         rungs = np.geomspace(1, len(bought) + 1, params.LADDER).astype(int)
@@ -108,6 +114,7 @@ class LocalSearch:
         hard = max(2 * runs // 3 // len(counts), params.FIRST_RUNS)
         tail = judge.tail(self.candidate, self.queue, runs // 3, hard)
         self._rate(tail, np.vstack([self.candidate, *map(first, counts), known]))
+        return True
 
     def _rate(self, tail: Tail, finalists: Array) -> None:
         """Put these into the pool. The first is the tail's own."""
