@@ -108,7 +108,9 @@ def _stressed(forecaster: Forecaster, selection: Selection) -> list[float | None
     overhauls = (
         replace(o, growth_sd=o.growth_sd or realistic.GROWTH_SD) for o in package.overhauls
     )
-    real = Model(package.replace(overhauls=tuple(overhauls), settings=settings))
+    stressed = partial(package.replace, overhauls=tuple(overhauls), settings=settings)
+    key = "stressed", id(package), settings  # the package is kept too, so that its id stays its own
+    _, real = package._memo.get(key, lambda: (package, Model(stressed())))
     other = Forecaster(real, forecaster.sampler, "auto")
     chances = other.sample(
         selection, "stressed", runs_for(other, ASIDE_EVENTS, 1024, 16384)

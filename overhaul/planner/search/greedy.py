@@ -47,12 +47,15 @@ class Greedy:
         widths = params.GREEDY_BLUR * tail.scales
         weights = special.expit(params.GREEDY_FOCUS * tail.late / tail.scales)
         weights = np.ones(len(limits)) if self._goal.safest else weights / weights.max()
-        gains, loss = self._gains(trace, tail.weights / tail.weights.sum(), widths, weights)
+        odds = tail.weights / tail.weights.sum()
+        gains, loss = self._gains(trace, odds, widths, weights)
         gains -= options.uses[:, : len(limits)] @ weights
         worth = gains / np.maximum(options.price, 1e-9)
         worth *= options.open & (candidate[options.item] < options.count)
         ranked = options.count + np.argsort(-worth[options.count :], kind="stable")
         ranked = self._within_limits(candidate, ranked[worth[ranked] > 0])
+        if (musts := np.isin(ranked, self._too_long(trace, odds))).any():
+            return np.append(ranked[musts], ranked[~musts]), int(musts.sum())
         share = 1 - (max(limits.min(), 1e-3) / max(loss, 1e-9)) ** (1 / max(rounds, 1))
         share = float(np.clip(share, *params.GREEDY_STEP))
         # A shop that has shed much no longer ends last, so its further items wait for a new trace.
@@ -62,6 +65,14 @@ class Greedy:
         count = min(np.cumsum(gains[ranked[soon]]).searchsorted(share * loss) + 1, soon.sum())
         now = np.isin(ranked, ranked[soon][:count])
         return np.append(ranked[now], ranked[~now]), int(count)
+
+    def _too_long(self, trace: Trace, odds: Floats) -> Array:
+        """Options of jobs that alone break a limit. They go first, as they shed much work too."""
+        options, model = self._options, self._options.cell.model
+        start, end = np.fmin([trace.start, trace.end], options.cell.horizon)
+        room = self._dues - [max(model.start(job), 0) for job in options.cell.jobs]
+        risks = (odds @ (end - start > room))[self._places]
+        return self._of_jobs[risks > self._goal.limits[options.overhaul[self._of_jobs]]]
 
     def _within_limits(self, candidate: Array, ranked: Array) -> Array:
         """Each item's first option for which the market still has room."""

@@ -61,8 +61,10 @@ class LocalSearch:
 
     def buy(self, goal: Goal, known: Array) -> None:
         """Improve the purchases and the order. Then rate the plans nearby, and these `known`."""
-        if self._large and self._descend(goal, known):
-            return
+        if self._large:
+            if self._descend(goal, known):
+                return
+            known = np.vstack([known, self.candidate])
         buyer = Buyer(self._options, Effects(self._options), goal, self._weights, self._random)
         self._improve(1 - params.FINAL_SHARE, buyer)
         runs = self._work.spent / self._cell.events * params.FINAL_SHARE / (1 - params.FINAL_SHARE)
