@@ -71,6 +71,7 @@ def test_work_at_vendors_is_listed_with_when_it_is_needed():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spread", [None, 0.2])
 @pytest.mark.parametrize("call", [overhaul.evaluate, overhaul.plan, overhaul.review])
 def test_a_vendor_expected_after_the_due_date_is_to_be_chased_or_taken_back(call, spread):

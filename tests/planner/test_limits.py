@@ -51,6 +51,7 @@ def test_the_gate_lets_no_breach_through(quotes, budget, said):
         verify(forecaster, Market(model, budget=budget), selection, model.targets)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sd", [0, 2])
 @pytest.mark.parametrize("after", [(), ("A",)], ids=["free", "linked"])
 def test_a_due_date_at_the_start_is_out_of_reach(sd, after):

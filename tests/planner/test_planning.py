@@ -131,6 +131,7 @@ def test_pins_beyond_the_budget_are_refused():
         overhaul.plan(ship([job("A", 5, 100, decision="subcontract")], 9), budget=50)
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_plan_on_any_threads():
     with ThreadPoolExecutor(2) as pool:
         one, other = pool.map(lambda n: overhaul.plan(brute.generated(3), threads=n), (1, 3))

@@ -141,6 +141,7 @@ def test_a_cause_that_works_against_the_change_is_not_the_main_one():
     assert "Against that: A is taking 30 hours more than expected." in others
 
 
+@pytest.mark.slow
 def test_work_that_runs_to_estimate_releases_cover_against_growth_and_says_so():
     small = [job(f"J{i}", 4, sd=1) for i in range(20)]
     package = ship([*small, job("Rest", 80, sd=4), job("C", 50, 7, 20)], 240, growth_sd=0.2)

@@ -125,6 +125,7 @@ def two_chains(due):
     return ship(jobs, due, shops=(Shop("Hull", 1), Shop("Paint", 1)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("due", "first", "new"), [(100, "B", False), (72, "A", True)])
 def test_the_last_work_order_stays_unless_a_new_one_pays(due, first, new):
     (record,) = overhaul.review(two_chains(100)).review.history

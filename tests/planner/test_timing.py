@@ -62,6 +62,7 @@ def test_an_order_needed_at_the_weekend_is_due_in_office_hours():
     assert clock.moment(order_of(package).order_by) == datetime(2027, 3, 3, 16)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("after", [(), ["Out"]])
 def test_lead_time_spread_moves_the_order_earlier_and_the_chance_is_true(after):
     jobs = [job("Out", 400, 1, 50), job("Next", 20, after=after)]
