@@ -201,8 +201,8 @@ FADING, MOST_FADED = 0.5, 0.7
 
 # Large linked yards (greedy)
 
-MANY_ITEMS, MANY_BOUGHT, FAR_BEHIND = 150, 120, 2.0
-"""With more items, purchases begin greedily. If more are bought, trials tell too little of each to
+MANY_ITEMS, TOO_MANY_ITEMS, FAR_BEHIND = 150, 500, 2.0
+"""With many items, purchases begin greedily. With too many, trials tell too little of each to
 improve on that. Nor do they tell of the order, while a plan is so many scales late."""
 GREEDY_SHARE, GREEDY_ROUNDS, GREEDY_STEP = 0.45, 45, (0.1, 0.9)
 """The most work and rounds for that, and the least and most of the loss that a round removes."""

@@ -15,7 +15,7 @@ pytestmark = pytest.mark.slow
 @pytest.fixture(autouse=True)
 def greedy_alone(monkeypatch):
     monkeypatch.setattr(params, "MANY_ITEMS", 0)
-    monkeypatch.setattr(params, "MANY_BOUGHT", 0)
+    monkeypatch.setattr(params, "TOO_MANY_ITEMS", 0)
     monkeypatch.setattr(params, "RUNS_A_JOB", 500)
 
 

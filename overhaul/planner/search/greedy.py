@@ -37,12 +37,13 @@ class Greedy:
             shop = model.package.crews[options.hires[i - len(options.jobs)]].shop
             work[i] = [hours * (name == shop) for name in hands]
         self._relief = work[options.item] / np.maximum(list(hands.values()), 0.1)
+        self._credit = np.zeros(len(options.item))
         self._loads: defaultdict[int, dict[str, list[int]]] = defaultdict(dict)
         for i, job in enumerate(cell.jobs):
             self._loads[model.overhauls[job.overhaul]].setdefault(job.shop, []).append(i)
 
-    def path(self, candidate: Array, tail: Tail, trace: Trace, rounds: float) -> tuple[Array, int]:
-        """Options to buy, the best first; and how many of them to buy, with `rounds` to go."""
+    def step(self, candidate: Array, tail: Tail, trace: Trace, rounds: float) -> Array:
+        """The options to buy next, the best first, with so many `rounds` to go."""
         options, limits = self._options, self._goal.limits
         widths = params.GREEDY_BLUR * tail.scales
         weights = special.expit(params.GREEDY_FOCUS * tail.late / tail.scales)
@@ -50,12 +51,10 @@ class Greedy:
         odds = tail.weights / tail.weights.sum()
         gains, loss = self._gains(trace, odds, widths, weights)
         gains -= options.uses[:, : len(limits)] @ weights
-        worth = gains / np.maximum(options.price, 1e-9)
-        worth *= options.open & (candidate[options.item] < options.count)
-        ranked = options.count + np.argsort(-worth[options.count :], kind="stable")
-        ranked = self._within_limits(candidate, ranked[worth[ranked] > 0])
+        self._credit += gains / max(loss, 1e-9)
+        ranked = self._ranked(candidate, gains)
         if (musts := np.isin(ranked, self._too_long(trace, odds))).any():
-            return np.append(ranked[musts], ranked[~musts]), int(musts.sum())
+            return np.asarray(ranked[musts])
         share = 1 - (max(limits.min(), 1e-3) / max(loss, 1e-9)) ** (1 / max(rounds, 1))
         share = float(np.clip(share, *params.GREEDY_STEP))
         # A shop that has shed much no longer ends last, so its further items wait for a new trace.
@@ -63,8 +62,11 @@ class Greedy:
         soon = (shed * (self._relief[ranked] > 0)).max(axis=1, initial=0)
         soon = soon <= params.GREEDY_SHED * share * widths.mean()
         count = min(np.cumsum(gains[ranked[soon]]).searchsorted(share * loss) + 1, soon.sum())
-        now = np.isin(ranked, ranked[soon][:count])
-        return np.append(ranked[now], ranked[~now]), int(count)
+        return np.asarray(ranked[soon][:count])
+
+    def rest(self, candidate: Array) -> Array:
+        """All that is still worth buying, by the gains of all rounds: one alone is too noisy."""
+        return self._ranked(candidate, self._credit)
 
     def _too_long(self, trace: Trace, odds: Floats) -> Array:
         """Options of jobs that alone break a limit. They go first, as they shed much work too."""
@@ -74,12 +76,15 @@ class Greedy:
         risks = (odds @ (end - start > room))[self._places]
         return self._of_jobs[risks > self._goal.limits[options.overhaul[self._of_jobs]]]
 
-    def _within_limits(self, candidate: Array, ranked: Array) -> Array:
-        """Each item's first option for which the market still has room."""
+    def _ranked(self, candidate: Array, gains: Floats) -> Array:
+        """By gain for the price, each unbought item's first option that the market has room for."""
         options, kept = self._options, dict[int, int]()
+        worth = gains / np.maximum(options.price, 1e-9)
+        worth *= options.open & (candidate[options.item] < options.count)
+        ranked = options.count + np.argsort(-worth[options.count :], kind="stable")
         uses = options.uses[:, options.overhauls :]
         room = self._goal.capacity - uses[candidate].sum(axis=0)
-        for option in ranked.tolist():
+        for option in ranked[worth[ranked] > 0].tolist():
             if options.item[option] not in kept and (uses[option] <= room).all():
                 kept[options.item[option]], room = option, room - uses[option]
         return np.array(list(kept.values()), int)

@@ -80,9 +80,8 @@ class LocalSearch:
         return self._options.count > params.MANY_ITEMS and not self._cell.certain
 
     def _descend(self, goal: Goal, known: Array) -> bool:
-        """Buy greedily, from the least of the `known`. Whether so much is bought that it must do.
-
-        The plans on the way and beyond are then rated. Otherwise trials can do better.
+        """Buy greedily, from the least of the `known`. Whether that has to do, since trials would
+        not improve on it. The plans on the way and beyond are then rated.
         """
         greedy, item, judge = Greedy(self._options, goal), self._options.item, self._judge
         until, each = params.GREEDY_SHARE, self._work.events / self._cell.events
@@ -103,13 +102,13 @@ class LocalSearch:
             tail = judge.tail(self.candidate, self.queue, runs, max(runs // 6, params.FIRST_RUNS))
             trace = judge.trace(tail, self.candidate, self.queue, len(tail.numbers))
             left = (1 - self._work.done / until) * params.GREEDY_ROUNDS
-            path, step = greedy.path(self.candidate, tail, trace, left * 2 / 3)
-            if not step or left <= 0 or ((tail.late <= 0).all() and not goal.safest):
+            step = greedy.step(self.candidate, tail, trace, left * 2 / 3)
+            if not len(step) or left <= 0 or ((tail.late <= 0).all() and not goal.safest):
                 break
-            bought += path[:step].tolist()
-        if count <= params.MANY_BOUGHT and self._work.done < until:
+            bought += step.tolist()
+        if self._options.count <= params.TOO_MANY_ITEMS and self._work.done < until:
             return False
-        bought += path.tolist()
+        bought += greedy.rest(self.candidate).tolist()
         runs = int(each * params.FINAL_SHARE)
         rungs = np.geomspace(1, len(bought) + 1, params.LADDER).astype(int)
         counts = np.unique([*(count + rungs), *(count - rungs[: params.LADDER // 2])]).clip(0)
