@@ -209,6 +209,8 @@ GREEDY_SHARE, GREEDY_ROUNDS, GREEDY_STEP = 0.45, 45, (0.1, 0.9)
 GREEDY_BLUR, GREEDY_SHED, GREEDY_FOCUS = 0.3, 12, 4
 """The scales over which lateness is smoothed; how many of those a shop may shed in a whole step;
 and how fast an overhaul ceases to count once it is on time."""
+GREEDY_RUNS = 32
+"""Or over this many scales divided by the hard runs, so that a few still tell of every shop."""
 
 # Around the plan (planning, problem, explain, analysis)
 

@@ -45,7 +45,7 @@ class Greedy:
     def step(self, candidate: Array, tail: Tail, trace: Trace, rounds: float) -> Array:
         """The options to buy next, the best first, with so many `rounds` to go."""
         options, limits = self._options, self._goal.limits
-        widths = params.GREEDY_BLUR * tail.scales
+        widths = tail.scales * max(params.GREEDY_BLUR, params.GREEDY_RUNS / len(tail.numbers))
         weights = special.expit(params.GREEDY_FOCUS * tail.late / tail.scales)
         weights = np.ones(len(limits)) if self._goal.safest else weights / weights.max()
         odds = tail.weights / tail.weights.sum()
